@@ -1,0 +1,30 @@
+import { type ReasonCode, ReasonedError } from '../runs/reason-codes.ts';
+
+export interface ProviderErrorDetails {
+  /** Absent when no answer came. */
+  readonly status?: number;
+  readonly graphCode?: string;
+  readonly requestId?: string;
+  readonly retryAfterMs?: number;
+  /** The code of a Multi Admin Approval request that now holds the write. */
+  readonly approvalCode?: string;
+  /** The write may have been carried out. Look before sending it again. */
+  readonly unsure?: boolean;
+  /** No other call on this connection can succeed either, as when no token can be had. */
+  readonly endsRun?: boolean;
+}
+
+export class ProviderError extends ReasonedError {
+  constructor(
+    reason: ReasonCode,
+    message: string,
+    readonly details: ProviderErrorDetails = {},
+  ) {
+    super(reason, message);
+  }
+}
+
+/** True for a failure of one call, after which the run's other calls may still succeed. */
+export function isCallFailure(error: unknown): error is ProviderError {
+  return error instanceof ProviderError && !error.details.endsRun;
+}

@@ -1,0 +1,100 @@
+import type { LinkKey } from './links.ts';
+
+interface Reason {
+  readonly description: string;
+  readonly nextSteps: readonly LinkKey[];
+}
+
+export const reasons = {
+  provider_connection_missing: {
+    description: 'The tenant has no connection for the provider.',
+    nextSteps: ['connection.create'],
+  },
+  provider_default_required: {
+    description: 'The tenant has connections for the provider, and none is the default.',
+    nextSteps: ['connection.choose_default'],
+  },
+  provider_connection_disabled: {
+    description: 'The connection is disabled.',
+    nextSteps: ['connection.enable'],
+  },
+  provider_credential_missing: {
+    description: 'The connection has no credential, or the vault does not hold its secret.',
+    nextSteps: ['connection.set_credential'],
+  },
+  provider_credential_invalid: {
+    description: "The connection's secret is disabled in the vault or cannot be read.",
+    nextSteps: ['connection.set_credential'],
+  },
+  provider_credential_expired: {
+    description: "The connection's credential has expired.",
+    nextSteps: ['connection.set_credential'],
+  },
+  tenant_target_mismatch: {
+    description: "The connection leads to another Entra directory than the tenant's.",
+    nextSteps: ['connection.review'],
+  },
+  provider_auth_failed: {
+    description: 'Entra refused the credential.',
+    nextSteps: ['connection.set_credential', 'connection.check_health'],
+  },
+  provider_consent_missing: {
+    description:
+      'The app is unknown in the directory: consent is missing or the client id is wrong.',
+    nextSteps: ['connection.grant_consent', 'connection.set_credential'],
+  },
+  provider_tenant_not_found: {
+    description: 'Entra does not know the directory in this cloud.',
+    nextSteps: ['tenant.review'],
+  },
+  provider_permission_missing: {
+    description: 'The app lacks a Graph application permission.',
+    nextSteps: ['connection.grant_consent', 'connection.check_health'],
+  },
+  provider_not_licensed: {
+    description: 'The directory has no licence for Intune or for this feature.',
+    nextSteps: ['tenant.check_licence'],
+  },
+  provider_approval_required: {
+    description: 'Multi Admin Approval holds the change, and it was not approved.',
+    nextSteps: ['tenant.review_approvals'],
+  },
+  provider_rejected: {
+    description: 'Graph refused the request, or gave an answer that cannot be trusted.',
+    nextSteps: ['run.review_items'],
+  },
+  rate_limited: {
+    description: 'The provider kept throttling the run.',
+    nextSteps: ['run.retry'],
+  },
+  provider_unavailable: {
+    description: 'The provider did not answer, or kept answering with errors.',
+    nextSteps: ['run.retry'],
+  },
+  secret_store_unavailable: {
+    description: 'Key Vault could not be reached. The credential itself may be fine.',
+    nextSteps: ['platform.check_vault', 'run.retry'],
+  },
+  operation_interrupted: {
+    description: 'The run stopped before it finished and could not be resumed.',
+    nextSteps: ['run.retry'],
+  },
+  unknown_error: {
+    description: "An unexpected error ended the run. The app's log has it under the run id.",
+    nextSteps: ['run.retry'],
+  },
+} as const satisfies Record<string, Reason>;
+
+export type ReasonCode = keyof typeof reasons;
+
+export const reasonCodes = Object.keys(reasons) as [ReasonCode, ...ReasonCode[]];
+
+/** An expected failure. Its message is safe to store and to show: it never holds a secret. */
+export class ReasonedError extends Error {
+  constructor(
+    readonly reason: ReasonCode,
+    message: string = reasons[reason].description,
+  ) {
+    super(message);
+  }
+}
