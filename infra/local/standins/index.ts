@@ -1,0 +1,6 @@
+export { createCertificate } from './certificate.ts';
+export type * from './types/directory.ts';
+export type * from './types/faults.ts';
+export type * from './types/sandbox.ts';
+export type * from './types/stand-ins.ts';
+export type * from './types/vault.ts';
