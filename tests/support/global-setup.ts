@@ -2,6 +2,8 @@ import { copyFile, mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { buildIfStale, type Bundle } from '../../infra/build/bundle.ts';
 import { BUNDLES, PROJECT_ROOT } from '../../infra/build/bundles.ts';
+import { writeTrustFile } from '../../infra/local/trust-file.ts';
+import { createCertificate } from '../../infra/local/standins/certificate.ts';
 
 /** Gives this test run its own copy of the bundles, which a later build cannot change. */
 export default async function setup() {
@@ -11,6 +13,14 @@ export default async function setup() {
   const runDir = await mkdtemp(join(cache, 'test-run-'));
   await Promise.all(BUNDLES.map((bundle) => copyBundle(bundle, runDir)));
   process.env.TENANTOPS_DIST_DIR = runDir;
+
+  // Node reads NODE_EXTRA_CA_CERTS as it starts, so the workers' certificate is made beforehand.
+  process.env.TENANTOPS_TEST_TLS_DIR = join(runDir, 'tls');
+  const { cert } = await createCertificate(process.env.TENANTOPS_TEST_TLS_DIR);
+  const trustFile = join(runDir, 'trusted-certificates.pem');
+  await writeTrustFile(trustFile, cert);
+  process.env.NODE_EXTRA_CA_CERTS = trustFile;
+
   return () => rm(runDir, { recursive: true, force: true });
 }
 
