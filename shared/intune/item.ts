@@ -2,7 +2,12 @@ import type { JsonObject } from '../json.ts';
 import type { ReasonCode } from '../runs/reason-codes.ts';
 
 export interface ItemProblem {
-  readonly code: ReasonCode | 'reference_missing' | 'reference_unresolved' | 'secret_unavailable';
+  readonly code:
+    | ReasonCode
+    | 'reference_missing'
+    | 'reference_unresolved'
+    | 'secret_unavailable'
+    | 'import_incomplete';
   readonly message: string;
   /** The part that it concerns, such as `settings` or `assignments`. */
   readonly part: string;

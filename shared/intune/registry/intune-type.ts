@@ -1,5 +1,6 @@
 import type { JsonObject } from '../../json.ts';
 import type { GraphReader } from '../../microsoft/graph.ts';
+import type { ReferenceKind } from './reference-kinds.ts';
 
 /** Something that the list leaves out of an object and that takes another read. */
 export interface Part {
@@ -7,7 +8,56 @@ export interface Part {
   /** Named when Graph refuses this read, if it differs from the type's. */
   readonly permission?: string;
   /** The properties to lay over the listed object. Throws rather than give less than the whole. */
-  read(listed: JsonObject, path: string, graph: GraphReader): Promise<JsonObject>;
+  read(
+    listed: JsonObject,
+    path: string,
+    graph: GraphReader,
+    warn: (message: string) => void,
+  ): Promise<JsonObject>;
+}
+
+/** A navigation property that Graph gives inline when asked with `$expand`. */
+export interface Expansion {
+  readonly property: string;
+  /** The `$expand` term, if it is more than the property's name. */
+  readonly term?: string;
+  /** The one `@odata.type` that has the property, if not all do. */
+  readonly onlyFor?: string;
+}
+
+/** How a collection that is no plain list is read. */
+export type Listing =
+  | { readonly kind: 'singleton' }
+  /** One list under each object of the collection that precedes `/{id}/` in the path. */
+  | { readonly kind: 'nested'; readonly parentProperty: string };
+
+/** Where the content names another object by id. */
+export interface ReferenceRule {
+  /** Property names joined by dots. Arrays are stepped through, and `**` is any depth. */
+  readonly at: string;
+  readonly kind: ReferenceKind | ((holder: JsonObject) => ReferenceKind | undefined);
+  /** The name, where the content holds it. `holders` runs from the root to the id's own object. */
+  nameIn?(holders: readonly JsonObject[]): string | undefined;
+}
+
+/** An array of objects whose order means nothing. */
+export interface MemberRule {
+  /** What tells one member from another. */
+  key(member: JsonObject): string;
+  /** Set by the service, besides `id` and timestamps. */
+  readonly volatile?: readonly string[];
+  /** The `id` is content: it names another object. */
+  readonly keepsId?: boolean;
+}
+
+/** How an imported file is known to be of a type. */
+export interface Recognition {
+  /** Matches `@odata.type` without `#microsoft.graph.`. */
+  readonly odataTypes: readonly RegExp[];
+  /** The folders in which exporters put the type. Several types may share one. */
+  readonly folders: readonly string[];
+  /** A file without `@odata.type` fits if it has every top-level property of one of these lists. */
+  readonly markers: readonly (readonly string[])[];
 }
 
 /** One row of the registry: all that the product knows of one kind of Intune object. */
@@ -18,10 +68,35 @@ export interface IntuneType {
   readonly nameProperty: string;
   /** Least-privilege application permissions. All of a list are needed. */
   readonly permissions: { readonly read: readonly string[]; readonly write: readonly string[] };
+  readonly recognition: Recognition;
+
+  readonly listing?: Listing;
+  /** Sent with every call. */
+  readonly headers?: Readonly<Record<string, string>>;
   /** Navigation properties to expand on the list, besides assignments. */
-  readonly expand?: readonly string[];
+  readonly expand?: readonly Expansion[];
+  /** The list leaves properties out, so each object is read by id, with these options. */
+  readonly byId?: { readonly expand?: readonly string[]; readonly select?: readonly string[] };
   readonly parts?: readonly Part[];
   /** Whether `lastModifiedDateTime` moves when a part does, so that a sync may skip the parts. */
   readonly stampCoversParts?: boolean;
   readonly assignments: 'expanded-on-list' | 'expanded-on-item' | 'own-list' | 'none';
+  /** Credentials of the tenant itself, which are never stored. */
+  readonly neverStored?: readonly string[];
+
+  /** Top-level properties that the service sets. They are stored, and never compared or written. */
+  readonly volatile?: readonly string[];
+  /** By property name, at any depth. */
+  readonly members?: Readonly<Record<string, MemberRule>>;
+  /** Names of arrays of plain values whose order means nothing, at any depth. */
+  readonly sets?: readonly string[];
+  /** Brings spellings that mean the same to one, in place. */
+  tidy?(content: JsonObject): void;
+  /** Two objects of one name that differ in any of these are different objects. */
+  readonly distinguishedBy?: readonly string[];
+  /** Besides scope tags and assignments, which every type may have. */
+  readonly references?: readonly ReferenceRule[];
+
+  /** Why the type is never written, if so. */
+  readonly recordOnly?: string;
 }

@@ -1,0 +1,65 @@
+import type { Part } from '../intune-type.ts';
+import { childPath } from '../parts.ts';
+import { intune, keyedBy, known, row } from '../row.ts';
+import { objectsOf } from '../../../json.ts';
+
+export const scopeTags = row({
+  collection: 'deviceManagement/roleScopeTags',
+  label: 'Scope tags',
+  permissions: intune('RBAC'),
+  recognition: known(['roleScopeTag'], ['ScopeTags', 'Scope Tags']),
+  // The list accepts `$expand=assignments` and always answers that there are none.
+  assignments: 'own-list',
+  volatile: ['isBuiltIn'],
+});
+
+export const filters = row({
+  collection: 'deviceManagement/assignmentFilters',
+  label: 'Assignment filters',
+  permissions: intune('Configuration'),
+  recognition: known(
+    ['deviceAndAppManagementAssignmentFilter', 'payloadCompatibleAssignmentFilter'],
+    ['AssignmentFilters', 'Filters'],
+    ['platform', 'rule'],
+  ),
+  assignments: 'none',
+  volatile: ['payloads'],
+});
+
+/** A role's own list of assignments leaves out their members and scopes. */
+const roleAssignments: Part = {
+  name: 'roleAssignments',
+  async read(_listed, path, graph) {
+    const listed = await graph.list(`${path}/roleAssignments`);
+    const whole = listed.map((one) =>
+      graph.get(childPath('deviceManagement/roleAssignments', one)),
+    );
+    return { roleAssignments: await Promise.all(whole) };
+  },
+};
+
+export const roles = row({
+  collection: 'deviceManagement/roleDefinitions',
+  label: 'Roles',
+  permissions: intune('RBAC'),
+  recognition: known(
+    ['(deviceAndAppManagement)?RoleDefinition'],
+    ['RoleDefinitions', 'Roles'],
+    ['rolePermissions'],
+  ),
+  parts: [roleAssignments],
+  assignments: 'none',
+  volatile: ['permissions', 'isBuiltIn', 'isBuiltInRoleDefinition'],
+  members: {
+    roleAssignments: { ...keyedBy('displayName'), volatile: ['scopeMembers', 'roleDefinition'] },
+  },
+  sets: ['allowedResourceActions', 'notAllowedResourceActions', 'members', 'resourceScopes'],
+  tidy(content) {
+    for (const permission of objectsOf(content.rolePermissions)) delete permission.actions;
+  },
+  references: [
+    { at: 'roleAssignments.members', kind: 'group' },
+    { at: 'roleAssignments.resourceScopes', kind: 'group' },
+    { at: 'roleAssignments.roleScopeTagIds', kind: 'scopeTag' },
+  ],
+});

@@ -1,0 +1,72 @@
+import { type JsonObject, objectsOf } from '../../../json.ts';
+import type { ReferenceRule } from '../intune-type.ts';
+import { childList } from '../parts.ts';
+import { NO_ID } from '../reference-kinds.ts';
+import { intune, keyedBy, known, row } from '../row.ts';
+import { builtOfSettings, catalogSettings } from './catalog.ts';
+
+const ACTIONS = 'scheduledActionsForRule.scheduledActionConfigurations';
+
+const actionReferences: ReferenceRule[] = [
+  { at: `${ACTIONS}.notificationTemplateId`, kind: 'notificationTemplate' },
+  { at: `${ACTIONS}.notificationMessageCCList`, kind: 'group' },
+];
+
+const actionMembers = {
+  // A policy has one rule, whose name Graph demands on writing and then forgets.
+  scheduledActionsForRule: { key: () => 'rule', volatile: ['ruleName'] },
+  scheduledActionConfigurations: keyedBy('actionType'),
+};
+
+function tidyActions(content: JsonObject): void {
+  for (const rule of objectsOf(content.scheduledActionsForRule)) {
+    for (const action of objectsOf(rule.scheduledActionConfigurations)) {
+      action.notificationTemplateId ||= NO_ID;
+    }
+  }
+}
+
+export const compliancePolicies = row({
+  collection: 'deviceManagement/deviceCompliancePolicies',
+  label: 'Compliance policies',
+  permissions: intune('Configuration'),
+  recognition: known(
+    ['(android|aosp|ios|macOS|windows|default)\\w*CompliancePolicy'],
+    ['CompliancePolicies', 'Compliance Policies', 'Device Compliance Policies'],
+  ),
+  expand: [
+    {
+      property: 'scheduledActionsForRule',
+      term: 'scheduledActionsForRule($expand=scheduledActionConfigurations)',
+    },
+  ],
+  stampCoversParts: true,
+  members: actionMembers,
+  sets: ['notificationMessageCCList'],
+  tidy: tidyActions,
+  distinguishedBy: ['@odata.type'],
+  references: [
+    ...actionReferences,
+    { at: 'deviceCompliancePolicyScript.deviceComplianceScriptId', kind: 'complianceScript' },
+  ],
+});
+
+export const catalogCompliancePolicies = row({
+  ...builtOfSettings,
+  collection: 'deviceManagement/compliancePolicies',
+  label: 'Compliance policies (Linux)',
+  recognition: known(
+    ['deviceManagementCompliancePolicy'],
+    ['CompliancePoliciesV2', 'Compliance Policies'],
+    ['platforms', 'technologies', 'scheduledActionsForRule'],
+  ),
+  parts: [
+    catalogSettings,
+    childList('scheduledActionsForRule', '?$expand=scheduledActionConfigurations'),
+  ],
+  stampCoversParts: false,
+  members: { ...builtOfSettings.members, ...actionMembers },
+  sets: ['notificationMessageCCList'],
+  tidy: tidyActions,
+  references: [...builtOfSettings.references, ...actionReferences],
+});

@@ -1,0 +1,67 @@
+import type { IntuneType } from '../intune-type.ts';
+import { intune, known, row } from '../row.ts';
+
+/** A list leaves out the script's text. */
+const script = {
+  permissions: intune('Scripts'),
+  byId: {},
+  stampCoversParts: true,
+} satisfies Partial<IntuneType>;
+
+export const complianceScripts = row({
+  ...script,
+  collection: 'deviceManagement/deviceComplianceScripts',
+  label: 'Compliance scripts',
+  recognition: known(['deviceComplianceScript'], ['ComplianceScripts', 'Scripts']),
+  assignments: 'none',
+});
+
+export const powerShellScripts = row({
+  ...script,
+  collection: 'deviceManagement/deviceManagementScripts',
+  label: 'PowerShell scripts',
+  recognition: known(
+    ['deviceManagementScript'],
+    ['PowerShellScripts', 'Powershell', 'Device Management Scripts'],
+    ['scriptContent', 'enforceSignatureCheck'],
+    ['scriptContent', 'runAs32Bit'],
+  ),
+});
+
+export const shellScripts = row({
+  ...script,
+  collection: 'deviceManagement/deviceShellScripts',
+  label: 'Shell scripts',
+  recognition: known(
+    ['deviceShellScript'],
+    ['MacScripts', 'Shell'],
+    ['scriptContent', 'executionFrequency'],
+    ['scriptContent', 'blockExecutionNotifications'],
+  ),
+  assignments: 'expanded-on-item',
+});
+
+export const customAttributes = row({
+  ...script,
+  collection: 'deviceManagement/deviceCustomAttributeShellScripts',
+  label: 'Custom attributes',
+  recognition: known(
+    ['deviceCustomAttributeShellScript'],
+    ['MacCustomAttributes', 'Custom Attributes'],
+    ['customAttributeType'],
+  ),
+  assignments: 'expanded-on-item',
+});
+
+export const remediations = row({
+  ...script,
+  collection: 'deviceManagement/deviceHealthScripts',
+  label: 'Remediations',
+  recognition: known(
+    ['deviceHealthScript'],
+    ['DeviceHealthScripts', 'Device Health Scripts', 'Proactive Remediations'],
+    ['remediationScriptContent'],
+    ['isGlobalScript'],
+  ),
+  volatile: ['isGlobalScript', 'highestAvailableVersion', 'deviceHealthScriptType'],
+});

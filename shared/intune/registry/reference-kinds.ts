@@ -1,0 +1,99 @@
+interface Referent {
+  readonly label: string;
+  /** Where such objects live. Empty if the product cannot look them up. */
+  readonly collections: readonly string[];
+  /** The collection is too large to list for a few names. */
+  readonly readById?: boolean;
+  /** Ids that mean the same in every tenant, with their names. */
+  readonly builtIn?: Readonly<Record<string, string>>;
+  /** Words that may stand among the ids and name no object. */
+  readonly keywords?: readonly string[];
+}
+
+export const NO_ID = '00000000-0000-0000-0000-000000000000';
+export const DEFAULT_SCOPE_TAG = '0';
+
+const device = (label: string, name: string): Referent => ({
+  label,
+  collections: [`deviceManagement/${name}`],
+});
+const app = (label: string, ...names: string[]): Referent => ({
+  label,
+  collections: names.map((name) => `deviceAppManagement/${name}`),
+});
+const conditionalAccess = (label: string, name: string): Referent => ({
+  label,
+  collections: [`identity/conditionalAccess/${name}`],
+});
+
+const kinds = {
+  group: {
+    label: 'group',
+    collections: ['groups'],
+    readById: true,
+    builtIn: {
+      'acacacac-9df4-4c7d-9d50-4ef0226f57a9': 'All users',
+      'adadadad-808e-44e2-905a-0b7873a8a531': 'All devices',
+    },
+  },
+  filter: device('filter', 'assignmentFilters'),
+  scopeTag: {
+    ...device('scope tag', 'roleScopeTags'),
+    builtIn: { [DEFAULT_SCOPE_TAG]: 'Default' },
+  },
+  app: { ...app('app', 'mobileApps'), readById: true },
+  notificationTemplate: device('notification template', 'notificationMessageTemplates'),
+  complianceScript: device('compliance script', 'deviceComplianceScripts'),
+  reusableSetting: device('reusable setting', 'reusablePolicySettings'),
+  deviceConfiguration: device('device configuration', 'deviceConfigurations'),
+  derivedCredential: device('derived credential issuer', 'derivedCredentials'),
+  catalogPolicy: device('settings catalog policy', 'configurationPolicies'),
+  compliancePolicy: device('compliance policy', 'deviceCompliancePolicies'),
+  administrativeTemplate: device('administrative template', 'groupPolicyConfigurations'),
+  script: device('script', 'deviceManagementScripts'),
+  enrollmentConfiguration: device('enrollment configuration', 'deviceEnrollmentConfigurations'),
+  autopilotProfile: device('Autopilot profile', 'windowsAutopilotDeploymentProfiles'),
+  enrollmentToken: device('Apple enrollment token', 'depOnboardingSettings'),
+  vppToken: app('Apple VPP token', 'vppTokens'),
+  appProtection: app(
+    'app protection policy',
+    'iosManagedAppProtections',
+    'androidManagedAppProtections',
+    'windowsManagedAppProtections',
+  ),
+  informationProtection: app(
+    'information protection policy',
+    'mdmWindowsInformationProtectionPolicies',
+  ),
+  managedAppConfiguration: app('app configuration', 'targetedManagedAppConfigurations'),
+  deviceAppConfiguration: app('app configuration', 'mobileAppConfigurations'),
+  namedLocation: {
+    ...conditionalAccess('named location', 'namedLocations'),
+    keywords: ['All', 'AllTrusted'],
+  },
+  authenticationStrength: {
+    ...conditionalAccess('authentication strength', 'authenticationStrengths/policies'),
+    builtIn: {
+      '00000000-0000-0000-0000-000000000002': 'Multifactor authentication',
+      '00000000-0000-0000-0000-000000000003': 'Passwordless MFA',
+      '00000000-0000-0000-0000-000000000004': 'Phishing-resistant MFA',
+    },
+  },
+  admxDefinition: { label: 'ADMX definition', collections: [] },
+  admxPresentation: { label: 'ADMX field', collections: [] },
+  /** A user, a Configuration Manager collection, a network connection and the like. */
+  tenantObject: {
+    label: 'object',
+    collections: [],
+    keywords: ['All', 'None', 'GuestsOrExternalUsers', 'ServicePrincipalsInMyTenant'],
+  },
+} as const satisfies Record<string, Referent>;
+
+export type ReferenceKind = keyof typeof kinds;
+
+export const referenceKinds: Readonly<Record<ReferenceKind, Referent>> = kinds;
+
+export function builtInName(kind: ReferenceKind, id: string): string | undefined {
+  const { builtIn = {} } = referenceKinds[kind];
+  return Object.hasOwn(builtIn, id) ? builtIn[id] : undefined;
+}
