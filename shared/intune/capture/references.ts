@@ -1,0 +1,120 @@
+import { type Json, type JsonObject, isJsonObject } from '../../json.ts';
+import type { PlainItem } from '../item.ts';
+import { intuneTypeOf } from '../registry/index.ts';
+import type { ReferenceRule } from '../registry/intune-type.ts';
+import { NO_ID, type ReferenceKind, referenceKinds } from '../registry/reference-kinds.ts';
+
+export interface Reference {
+  readonly kind: ReferenceKind;
+  /** In an imported item, a name may stand here. */
+  readonly id: string;
+}
+
+export interface FoundReference extends Reference {
+  /** Where the content itself holds it. */
+  readonly name: string | undefined;
+  /** The top-level property that it is in. */
+  readonly part: string;
+}
+
+type Replace = (reference: FoundReference) => string;
+
+export const FILTER_ID = 'deviceAndAppManagementAssignmentFilterId';
+export const FILTER_TYPE = 'deviceAndAppManagementAssignmentFilterType';
+
+const scopeTagRules: ReferenceRule[] = [
+  { at: 'roleScopeTagIds', kind: 'scopeTag' },
+  { at: 'roleScopeTags', kind: 'scopeTag' },
+];
+
+const assignmentRules: ReferenceRule[] = [
+  { at: 'assignments.target.groupId', kind: 'group' },
+  { at: 'assignments.target.entraObjectId', kind: 'group' },
+  {
+    at: `assignments.target.${FILTER_ID}`,
+    kind: (target) => (target[FILTER_TYPE] === 'none' ? undefined : 'filter'),
+  },
+  { at: 'assignments.target.collectionId', kind: 'tenantObject' },
+  { at: 'assignments.settings.vpnConfigurationId', kind: 'deviceConfiguration' },
+];
+
+/** Copies only the objects on the way to an id that changes. */
+function applyRule(root: JsonObject, rule: ReferenceRule, replace: Replace): JsonObject {
+  const holders: JsonObject[] = [];
+  let part = '';
+  const atId = (id: string): string => {
+    const kind = typeof rule.kind === 'string' ? rule.kind : rule.kind(holders.at(-1) ?? {});
+    if (!kind || id === '' || id === NO_ID || referenceKinds[kind].keywords?.includes(id))
+      return id;
+    return replace({ kind, id, name: rule.nameIn?.(holders), part });
+  };
+  const visit = (node: Json, steps: readonly string[]): Json => {
+    if (Array.isArray(node)) {
+      const mapped = node.map((child) => visit(child, steps));
+      return mapped.some((child, index) => child !== node[index]) ? mapped : node;
+    }
+    const [step, ...rest] = steps;
+    if (step === undefined) return typeof node === 'string' ? atId(node) : node;
+    if (!isJsonObject(node)) return node;
+    let result = node;
+    holders.push(node);
+    for (const key of step === '**' ? Object.keys(node) : [step]) {
+      const child = node[key];
+      if (child === undefined || child === null) continue;
+      if (node === root) part = key;
+      const deeper = key === rest[0] && typeof child === 'string' ? rest.slice(1) : steps;
+      const mapped = visit(child, step === '**' ? deeper : rest);
+      if (mapped !== child) result = { ...result, [key]: mapped };
+    }
+    holders.pop();
+    return result;
+  };
+  return visit(root, rule.at.split('.')) as JsonObject;
+}
+
+function applyRules(
+  root: JsonObject,
+  rules: readonly ReferenceRule[],
+  replace: Replace,
+): JsonObject {
+  return rules.reduce((current, rule) => applyRule(current, rule, replace), root);
+}
+
+/** The content with each id of another object replaced. The original is left as it is. */
+export function mapContentReferences(
+  collection: string,
+  content: JsonObject,
+  replace: Replace,
+): JsonObject {
+  const { references = [] } = intuneTypeOf(collection);
+  return applyRules(content, [...scopeTagRules, ...references], replace);
+}
+
+export function mapAssignmentReferences(assignments: JsonObject[], replace: Replace): JsonObject[] {
+  return applyRules({ assignments }, assignmentRules, replace).assignments as JsonObject[];
+}
+
+type Referrer = Pick<PlainItem, 'collection' | 'content' | 'assignments'>;
+
+export function referenceKey({ kind, id }: { kind: string; id: string }): string {
+  return `${kind} ${id}`;
+}
+
+/** Every reference of an item, once each. */
+export function findReferences(item: Referrer): FoundReference[] {
+  const found = new Map<string, FoundReference>();
+  const note: Replace = (reference) => {
+    found.set(referenceKey(reference), reference);
+    return reference.id;
+  };
+  mapAssignmentReferences(item.assignments ?? [], note);
+  mapContentReferences(item.collection, item.content, note);
+  return [...found.values()];
+}
+
+/** The references whose names have to be looked up, and can be. */
+export function referencesOf(item: Referrer): Reference[] {
+  return findReferences(item)
+    .filter(({ kind }) => referenceKinds[kind].collections.length > 0)
+    .map(({ kind, id }) => ({ kind, id }));
+}

@@ -1,0 +1,67 @@
+import { type JsonObject, digestOf } from '../../json.ts';
+import type { SealedItem } from '../item.ts';
+import { intuneTypeOf } from '../registry/index.ts';
+import {
+  type CompareOptions,
+  type Comparison,
+  type Difference,
+  diffObjects,
+} from './diff-values.ts';
+import { assignmentEssence, assignmentShape, canonical, essenceOf } from './essence.ts';
+import { withSecretMarks } from './secret-marks.ts';
+
+export interface Fingerprint {
+  readonly content: string;
+  /** Null when the assignments are not known. */
+  readonly assignments: string | null;
+}
+
+export function comparableContent(
+  item: Pick<SealedItem, 'collection' | 'content' | 'secrets'>,
+): JsonObject {
+  return essenceOf(intuneTypeOf(item.collection), withSecretMarks(item));
+}
+
+export function fingerprintAssignments(assignments: readonly JsonObject[]): string {
+  return digestOf(canonical(assignmentShape, assignmentEssence(assignments), 'assignments'));
+}
+
+/** Key order, timestamps, annotations and the order of sets do not move a fingerprint. */
+export function fingerprintItem(item: SealedItem): Fingerprint {
+  return {
+    content: digestOf(canonical(intuneTypeOf(item.collection), comparableContent(item))),
+    assignments: item.assignments && fingerprintAssignments(item.assignments),
+  };
+}
+
+export function diffAssignments(
+  from: readonly JsonObject[],
+  to: readonly JsonObject[],
+  options?: CompareOptions,
+): Difference[] {
+  const [before, after] = [assignmentEssence(from), assignmentEssence(to)];
+  // An absent filter is a fact even in a file, so targets are always compared in full.
+  const targets = (all: JsonObject[]): JsonObject => ({
+    assignments: all.map(({ target = null }) => ({ target })),
+  });
+  const sameTargets =
+    diffObjects(assignmentShape, targets(before), targets(after)).differences.length === 0;
+  return diffObjects(
+    assignmentShape,
+    { assignments: before },
+    { assignments: after },
+    sameTargets ? options : {},
+  ).differences;
+}
+
+/** The differences in content and assignments, with secrets masked. */
+export function diffItems(from: SealedItem, to: SealedItem, options?: CompareOptions): Comparison {
+  const type = intuneTypeOf(from.collection);
+  const content = diffObjects(type, comparableContent(from), comparableContent(to), options);
+  if (from.assignments && to.assignments) {
+    content.differences.push(...diffAssignments(from.assignments, to.assignments, options));
+  } else if (assignmentEssence(from.assignments ?? to.assignments ?? []).length > 0) {
+    content.unknown.push('assignments');
+  }
+  return content;
+}

@@ -1,0 +1,146 @@
+import { stableStringify } from '../../json.ts';
+import type { Sealer } from '../../storage/sealer.ts';
+import {
+  type FoundReference,
+  findReferences,
+  mapAssignmentReferences,
+  mapContentReferences,
+  referenceKey,
+} from '../capture/references.ts';
+import type { ResolvedReference } from '../capture/resolve.ts';
+import { type PlainItem, type SealedItem, isComplete } from '../item.ts';
+import { intuneTypeOf, intuneTypes } from '../registry/index.ts';
+import { builtInName } from '../registry/reference-kinds.ts';
+import { odataTypeOf } from '../registry/row.ts';
+import { diffItems } from './diff-items.ts';
+import { type CompareOptions, type Difference, groupBy } from './diff-values.ts';
+
+export interface Snapshot {
+  /** Null for an import of another tool's files. */
+  readonly directoryId: string | null;
+  readonly items: readonly SealedItem[];
+  /** Those that were captured. `complete` means that every object of one was listed. */
+  readonly collections: readonly { readonly collection: string; readonly complete: boolean }[];
+  readonly references: readonly Pick<ResolvedReference, 'kind' | 'id' | 'name'>[];
+}
+
+export interface ItemChange {
+  readonly collection: string;
+  readonly name: string;
+  readonly change: 'added' | 'removed' | 'modified' | 'unknown';
+  readonly differences: Difference[];
+  readonly note?: string;
+}
+
+type Verdict = Omit<ItemChange, 'collection' | 'name'>;
+
+/** What an object goes by outside its own tenant: its type and its exact name. */
+export function matchKey({
+  collection,
+  name,
+  content,
+}: Pick<PlainItem, 'collection' | 'name' | 'content'>): string {
+  const marks = (intuneTypeOf(collection).distinguishedBy ?? []).map((property) =>
+    property === '@odata.type' ? odataTypeOf(content) : (content[property] ?? ''),
+  );
+  return stableStringify([collection, name, ...marks]);
+}
+
+/** The names that a snapshot knows for the ids in it, by `referenceKey`. */
+export function namesIn(snapshot: Pick<Snapshot, 'items' | 'references'>): Map<string, string> {
+  const all = [...snapshot.items.flatMap(findReferences), ...snapshot.references];
+  return new Map(all.flatMap((one) => (one.name ? [[referenceKey(one), one.name] as const] : [])));
+}
+
+/** Names in place of ids. An id that only the other side can name is the same object in both. */
+function byName(
+  own: Map<string, string>,
+  other: Map<string, string>,
+): (item: SealedItem) => SealedItem {
+  const nameOf = (reference: FoundReference): string => {
+    if (builtInName(reference.kind, reference.id)) return reference.id;
+    return own.get(referenceKey(reference)) ?? other.get(referenceKey(reference)) ?? reference.id;
+  };
+  return (item) => ({
+    ...item,
+    content: mapContentReferences(item.collection, item.content, nameOf),
+    assignments: item.assignments && mapAssignmentReferences(item.assignments, nameOf),
+  });
+}
+
+function unknown(note: string): Verdict {
+  return { change: 'unknown', differences: [], note };
+}
+
+function comparePair(
+  from: SealedItem,
+  to: SealedItem,
+  options: CompareOptions,
+): Verdict | undefined {
+  if (!isComplete(from) || !isComplete(to)) {
+    return unknown(`It is incomplete in the ${isComplete(from) ? 'second' : 'first'} backup.`);
+  }
+  const { differences, unknown: paths } = diffItems(from, to, options);
+  const note = paths.length > 0 ? `Could not be compared: ${paths.join(', ')}.` : undefined;
+  if (differences.length > 0) return { change: 'modified', differences, ...(note && { note }) };
+  return note === undefined ? undefined : unknown(note);
+}
+
+function absentFrom(snapshot: Snapshot, collection: string, change: 'added' | 'removed'): Verdict {
+  const captured = snapshot.collections.find((one) => one.collection === collection);
+  if (captured?.complete) return { change, differences: [] };
+  const side = change === 'added' ? 'first' : 'second';
+  return unknown(
+    `The ${side} backup ${captured ? 'holds only part of' : 'does not hold'} this type.`,
+  );
+}
+
+/** Objects that share a name are the same on both sides only if they all pair off unchanged. */
+function compareNamesakes(
+  from: SealedItem[],
+  to: SealedItem[],
+  options: CompareOptions,
+): Verdict | undefined {
+  const unpaired = new Set(to);
+  const allPair = from.every((a) => {
+    const twin = [...unpaired].find((b) => comparePair(a, b, options) === undefined);
+    return twin !== undefined && unpaired.delete(twin);
+  });
+  if (allPair && unpaired.size === 0) return undefined;
+  return unknown(
+    `The name is ambiguous: ${from.length} in the first backup and ${to.length} in the second have it.`,
+  );
+}
+
+/** What changed between two backups: by id within one directory, else by type and name. */
+export function diffSnapshots(from: Snapshot, to: Snapshot, sealer?: Sealer): ItemChange[] {
+  const byId =
+    from.directoryId !== null &&
+    from.directoryId === to.directoryId &&
+    [...from.items, ...to.items].every(({ sourceId }) => sourceId !== null);
+  const [fromNames, toNames] = byId ? [] : [namesIn(from), namesIn(to)];
+  const named = fromNames && toNames;
+  const keyOf = byId ? (item: SealedItem) => `${item.collection} ${item.sourceId}` : matchKey;
+  const before = groupBy(named ? from.items.map(byName(fromNames, toNames)) : from.items, keyOf);
+  const after = groupBy(named ? to.items.map(byName(toNames, fromNames)) : to.items, keyOf);
+  const oneIsFiles = (from.directoryId === null) !== (to.directoryId === null);
+  const filesSide = from.directoryId === null ? 'from' : 'to';
+  const options: CompareOptions = { sealer, partial: oneIsFiles ? filesSide : undefined };
+
+  const changes = [...new Set([...before.keys(), ...after.keys()])].flatMap((key): ItemChange[] => {
+    const [as, bs] = [before.get(key) ?? [], after.get(key) ?? []];
+    const [a, b] = [as[0], bs[0]];
+    if (!a || !b) {
+      return [...as, ...bs].map(({ collection, name }) => ({
+        collection,
+        name,
+        ...(a ? absentFrom(to, collection, 'removed') : absentFrom(from, collection, 'added')),
+      }));
+    }
+    const single = as.length === 1 && bs.length === 1;
+    const verdict = single ? comparePair(a, b, options) : compareNamesakes(as, bs, options);
+    return verdict ? [{ collection: b.collection, name: b.name, ...verdict }] : [];
+  });
+  const rank = (change: ItemChange): number => intuneTypes.indexOf(intuneTypeOf(change.collection));
+  return changes.toSorted((a, b) => rank(a) - rank(b) || a.name.localeCompare(b.name, 'en'));
+}

@@ -1,0 +1,147 @@
+import {
+  type Json,
+  type JsonObject,
+  isJsonObject,
+  objectsOf,
+  stableStringify,
+} from '../../json.ts';
+import type { Sealer } from '../../storage/sealer.ts';
+import type { MemberRule } from '../registry/intune-type.ts';
+import { SECRET_MASK } from '../secrets/index.ts';
+import { type Shape, isSet, isUnset, memberRule, sorted } from './essence.ts';
+import { compareSecrets, isSecretMark, masked } from './secret-marks.ts';
+
+export interface Difference {
+  /** Such as `settings[<definition id>].settingInstance.simpleSettingValue.value`. */
+  readonly path: string;
+  /** Null where the side has nothing. */
+  readonly from: Json;
+  readonly to: Json;
+}
+
+export interface Comparison {
+  readonly differences: Difference[];
+  /** The paths of secrets that could not be compared. */
+  readonly unknown: string[];
+}
+
+export interface CompareOptions {
+  /** This side is a file, which says nothing of a property that it leaves out. */
+  readonly partial?: 'from' | 'to';
+  /** Lets a secret be compared with a value in the clear. */
+  readonly sealer?: Sealer;
+}
+
+type Value = Json | undefined;
+
+export function groupBy<T>(values: readonly T[], keyOf: (value: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const value of values) {
+    const key = keyOf(value);
+    const group = groups.get(key);
+    if (group) group.push(value);
+    else groups.set(key, [value]);
+  }
+  return groups;
+}
+
+function own(object: JsonObject, key: string): Value {
+  return Object.hasOwn(object, key) ? object[key] : undefined;
+}
+
+class Differ implements Comparison {
+  readonly differences: Difference[] = [];
+  readonly unknown: string[] = [];
+
+  constructor(
+    private readonly shape: Shape,
+    private readonly options: CompareOptions,
+  ) {}
+
+  objects(path: string, from: JsonObject, to: JsonObject): void {
+    for (const key of new Set([...Object.keys(from), ...Object.keys(to)])) {
+      const [a, b] = [own(from, key), own(to, key)];
+      // Graph names a value's type only where it is in doubt, and some exporters always do.
+      if (key === '@odata.type' && (a === undefined || b === undefined)) continue;
+      if (this.#leftOut(a, b, path === '')) continue;
+      this.#values(path === '' ? key : `${path}.${key}`, key, a, b);
+    }
+  }
+
+  /** Inside a setting, a list that is left out is an empty one. */
+  #leftOut(a: Value, b: Value, atTop: boolean): boolean {
+    const { partial } = this.options;
+    const [inFile, other] = partial === 'from' ? [a, b] : [b, a];
+    return partial !== undefined && inFile === undefined && (atTop || !Array.isArray(other));
+  }
+
+  #values(path: string, property: string, a: Value, b: Value): void {
+    if (isSecretMark(a) || isSecretMark(b)) return this.#secrets(path, a, b);
+    if (a === b || (isUnset(a) && isUnset(b))) return;
+    if (isJsonObject(a) && isJsonObject(b)) return this.objects(path, a, b);
+    const [from, to] = [a ?? [], b ?? []];
+    if (!Array.isArray(from) || !Array.isArray(to)) return this.#report(path, a, b);
+    const rule = memberRule(this.shape, property);
+    if (rule && [...from, ...to].every(isJsonObject)) {
+      this.#members(path, rule, objectsOf(from), objectsOf(to));
+    } else if (isSet(this.shape, property)) {
+      if (stableStringify(sorted(from)) !== stableStringify(sorted(to))) this.#report(path, a, b);
+    } else if (from.length === to.length) {
+      from.forEach((value, index) => this.#values(`${path}[${index}]`, '', value, to[index]));
+    } else {
+      this.#report(path, a, b);
+    }
+  }
+
+  #members(path: string, rule: MemberRule, from: JsonObject[], to: JsonObject[]): void {
+    const keyOf = (member: JsonObject): string => rule.key(member);
+    const [before, after] = [groupBy(from, keyOf), groupBy(to, keyOf)];
+    for (const key of new Set([...before.keys(), ...after.keys()])) {
+      const [as, bs] = this.#withoutEqualPairs(before.get(key) ?? [], after.get(key) ?? []);
+      for (let index = 0; index < Math.max(as.length, bs.length); index++) {
+        this.#values(`${path}[${key}]`, '', as[index], bs[index]);
+      }
+    }
+  }
+
+  /** Members may share a key, as two reminders of one compliance policy do. */
+  #withoutEqualPairs(from: JsonObject[], to: JsonObject[]): [JsonObject[], JsonObject[]] {
+    if (from.length <= 1 && to.length <= 1) return [from, to];
+    const unpaired = [...to];
+    const left = from.filter((a) => {
+      const index = unpaired.findIndex((b) => {
+        const trial = new Differ(this.shape, this.options);
+        trial.objects('member', a, b);
+        return trial.differences.length + trial.unknown.length === 0;
+      });
+      if (index >= 0) unpaired.splice(index, 1);
+      return index < 0;
+    });
+    return [left, unpaired];
+  }
+
+  #secrets(path: string, a: Value, b: Value): void {
+    const comparable = typeof a === 'string' && typeof b === 'string';
+    const verdict = comparable ? compareSecrets(a, b, this.options.sealer) : 'different';
+    // The other side may hold the same secret in the clear, so both are masked.
+    const hidden = (value: Value): Json => (isUnset(value) ? null : SECRET_MASK);
+    if (verdict === 'different') this.#report(path, hidden(a), hidden(b));
+    if (verdict === 'unknown') this.unknown.push(path);
+  }
+
+  #report(path: string, from: Value, to: Value): void {
+    this.differences.push({ path, from: masked(from), to: masked(to) });
+  }
+}
+
+/** Compares two essences. */
+export function diffObjects(
+  shape: Shape,
+  from: JsonObject,
+  to: JsonObject,
+  options: CompareOptions = {},
+): Comparison {
+  const differ = new Differ(shape, options);
+  differ.objects('', from, to);
+  return { differences: differ.differences, unknown: differ.unknown };
+}

@@ -1,0 +1,128 @@
+import {
+  type Json,
+  type JsonObject,
+  isJsonObject,
+  objectsOf,
+  stableStringify,
+} from '../../json.ts';
+import { FILTER_ID, FILTER_TYPE } from '../capture/references.ts';
+import type { IntuneType, MemberRule } from '../registry/intune-type.ts';
+import { DEFAULT_SCOPE_TAG, NO_ID } from '../registry/reference-kinds.ts';
+import { odataTypeOf } from '../registry/row.ts';
+
+/** Which arrays have no order. */
+export type Shape = Pick<IntuneType, 'members' | 'sets'>;
+
+const TIMESTAMPS = new Set(['createdDateTime', 'lastModifiedDateTime', 'modifiedDateTime']);
+const SET_BY_SERVICE = ['id', 'version', 'supportsScopeTags', 'isAssigned', 'assignments'];
+export const SCOPE_TAG_PROPERTIES = ['roleScopeTagIds', 'roleScopeTags'];
+
+function isAnnotation(key: string): boolean {
+  return key !== '@odata.type' && (key.startsWith('#') || /@(odata|microsoft)\./.test(key));
+}
+
+export function memberRule(shape: Shape, property: string): MemberRule | undefined {
+  return shape.members && Object.hasOwn(shape.members, property)
+    ? shape.members[property]
+    : undefined;
+}
+
+export function isSet(shape: Shape, property: string): boolean {
+  return SCOPE_TAG_PROPERTIES.includes(property) || (shape.sets?.includes(property) ?? false);
+}
+
+function strip(shape: Shape, object: JsonObject, dropped: readonly string[]): JsonObject {
+  const kept: [string, Json][] = [];
+  for (const [key, value] of Object.entries(object)) {
+    if (isAnnotation(key) || TIMESTAMPS.has(key) || dropped.includes(key)) continue;
+    kept.push([key, key === '@odata.type' ? typeName(object) : stripValue(shape, key, value)]);
+  }
+  return Object.fromEntries(kept);
+}
+
+function typeName(object: JsonObject): Json {
+  const name = odataTypeOf(object);
+  return /^\w+$/.test(name) ? `#microsoft.graph.${name}` : (object['@odata.type'] ?? null);
+}
+
+function stripValue(shape: Shape, property: string, value: Json): Json {
+  if (isJsonObject(value)) return strip(shape, value, []);
+  if (!Array.isArray(value)) return value;
+  // An object without tags gets Default.
+  const onlyDefault = value.length === 1 && value[0] === DEFAULT_SCOPE_TAG;
+  if (onlyDefault && SCOPE_TAG_PROPERTIES.includes(property)) return [];
+  const rule = memberRule(shape, property);
+  const dropped = rule ? [...(rule.volatile ?? []), ...(rule.keepsId ? [] : ['id'])] : [];
+  return value.map((member) =>
+    isJsonObject(member) ? strip(shape, member, dropped) : stripValue(shape, '', member),
+  );
+}
+
+/** What an administrator chose, without what the service adds. It is compared, and written. */
+export function essenceOf(type: IntuneType, content: JsonObject): JsonObject {
+  const essence = strip(type, content, [...SET_BY_SERVICE, ...(type.volatile ?? [])]);
+  type.tidy?.(essence);
+  return essence;
+}
+
+function targetEssence(assignment: JsonObject): JsonObject {
+  const [raw = {}] = objectsOf([assignment.target ?? null]);
+  const target = strip({}, raw, ['groupName']);
+  const noFilterId = !target[FILTER_ID] || target[FILTER_ID] === NO_ID;
+  const mode = target[FILTER_TYPE];
+  if (mode === 'none' || (noFilterId && !mode)) {
+    delete target[FILTER_ID];
+    delete target[FILTER_TYPE];
+  } else if (noFilterId) {
+    target[FILTER_ID] = null;
+  }
+  return target;
+}
+
+/** An assignment whose source is not `direct` belongs to a policy set. */
+export function assignmentEssence(assignments: readonly JsonObject[]): JsonObject[] {
+  return assignments
+    .filter(({ source }) => (source ?? 'direct') === 'direct')
+    .map((assignment) => {
+      const essence = strip({}, assignment, ['id', 'source', 'sourceId', '@odata.type']);
+      if (essence.intent === 'apply') delete essence.intent;
+      return { ...essence, target: targetEssence(assignment) };
+    });
+}
+
+export const assignmentShape: Shape = {
+  members: {
+    assignments: {
+      key: (assignment) =>
+        ['@odata.type', 'groupId', 'collectionId']
+          .map((property) => (isJsonObject(assignment.target) ? assignment.target[property] : null))
+          .filter((value) => typeof value === 'string')
+          .join(' ')
+          .replace(/^#microsoft\.graph\.(\w+?)AssignmentTarget/, '$1'),
+    },
+  },
+};
+
+/** Graph gives null, an empty list or nothing at all for a property that is not set. */
+export function isUnset(value: Json | undefined): boolean {
+  return value === undefined || value === null || (Array.isArray(value) && value.length === 0);
+}
+
+export function sorted(values: readonly Json[]): Json[] {
+  return values
+    .map((value) => ({ value, text: stableStringify(value) }))
+    .toSorted((a, b) => (a.text < b.text ? -1 : 1))
+    .map(({ value }) => value);
+}
+
+/** One spelling for all essences that mean the same. */
+export function canonical(shape: Shape, value: Json, property = ''): Json {
+  if (Array.isArray(value)) {
+    const members = value.map((member) => canonical(shape, member));
+    const unordered = members.length > 1 && (memberRule(shape, property) ?? isSet(shape, property));
+    return unordered ? sorted(members) : members;
+  }
+  if (!isJsonObject(value)) return value;
+  const set = Object.entries(value).filter(([, child]) => !isUnset(child));
+  return Object.fromEntries(set.map(([key, child]) => [key, canonical(shape, child, key)]));
+}
