@@ -19,20 +19,25 @@ const targetsApps = {
   sets: ['allowedDataStorageLocations', 'allowedDataIngestionLocations'],
 } satisfies Partial<IntuneType>;
 
-function appProtection(platform: string, label: string, marker: string): IntuneType {
+function appProtection(platform: string, label: string, ...markers: string[]): IntuneType {
   return row({
     ...targetsApps,
     collection: `deviceAppManagement/${platform}ManagedAppProtections`,
     label: `App protection (${label})`,
     recognition: known([`${platform}ManagedAppProtection`], FOLDERS, [
       'periodOfflineBeforeAccessCheck',
-      marker,
+      ...markers,
     ]),
   });
 }
 
-export const iosAppProtection = appProtection('ios', 'iOS', 'faceIdBlocked');
-export const androidAppProtection = appProtection('android', 'Android', 'encryptAppData');
+export const iosAppProtection = appProtection('ios', 'iOS', 'faceIdBlocked', 'pinRequired');
+export const androidAppProtection = appProtection(
+  'android',
+  'Android',
+  'encryptAppData',
+  'pinRequired',
+);
 export const windowsAppProtection = appProtection('windows', 'Windows', 'printBlocked');
 
 export const managedAppConfigurations = row({

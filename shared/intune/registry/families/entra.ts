@@ -60,7 +60,7 @@ export const conditionalAccessPolicies = row({
   recognition: known(
     ['conditionalAccessPolicy'],
     ['ConditionalAccess', 'Conditional Access'],
-    ['conditions', 'state'],
+    ['conditions', 'state', 'displayName'],
   ),
   volatile: ['templateId', 'deletedDateTime', 'partialEnablementStrategy'],
   sets: [

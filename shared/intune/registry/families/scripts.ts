@@ -12,7 +12,10 @@ export const complianceScripts = row({
   ...script,
   collection: 'deviceManagement/deviceComplianceScripts',
   label: 'Compliance scripts',
-  recognition: known(['deviceComplianceScript'], ['ComplianceScripts', 'Scripts']),
+  recognition: known(
+    ['deviceComplianceScript'],
+    ['ComplianceScripts', 'Compliance Policies/Scripts'],
+  ),
   assignments: 'none',
 });
 
