@@ -1,0 +1,21 @@
+// Runs Azurite until stdin closes, which happens however the supervisor ends. Azurite saves only
+// every five seconds and at a clean shutdown, so it must never simply be killed.
+import { createRequire } from 'node:module';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { tryLockFolder } from './folder-lock.ts';
+
+const POLL_MS = 50;
+
+// Once the supervisor is gone nobody reads these, and a failed write must not stop the saving.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+async function shutDown(): Promise<void> {
+  // Azurite listens for the signal only once it has started.
+  while (process.listenerCount('SIGTERM') === 0) await sleep(POLL_MS);
+  process.emit('SIGTERM');
+}
+
+// An Azurite orphaned by a killed supervisor may still be saving to this folder.
+while (!(await tryLockFolder(process.cwd()))) await sleep(POLL_MS);
+process.stdin.once('close', () => void shutDown()).resume();
+createRequire(import.meta.url)('azurite/dist/src/azurite.js');
