@@ -13,6 +13,8 @@ export interface Reference {
 export interface FoundReference extends Reference {
   /** Where the content itself holds it. */
   readonly name: string | undefined;
+  /** For an ADMX field, the id of its definition. */
+  readonly ownerId: string | undefined;
   /** The top-level property that it is in. */
   readonly part: string;
 }
@@ -46,7 +48,13 @@ function applyRule(root: JsonObject, rule: ReferenceRule, replace: Replace): Jso
     const kind = typeof rule.kind === 'string' ? rule.kind : rule.kind(holders.at(-1) ?? {});
     if (!kind || id === '' || id === NO_ID || referenceKinds[kind].keywords?.includes(id))
       return id;
-    return replace({ kind, id, name: rule.nameIn?.(holders), part });
+    return replace({
+      kind,
+      id,
+      name: rule.nameIn?.(holders),
+      ownerId: rule.ownerIn?.(holders),
+      part,
+    });
   };
   const visit = (node: Json, steps: readonly string[]): Json => {
     if (Array.isArray(node)) {

@@ -1,6 +1,7 @@
 import type { JsonObject } from '../../json.ts';
 import type { GraphReader } from '../../microsoft/graph.ts';
 import type { ReferenceKind } from './reference-kinds.ts';
+import type { WriteRules } from './write-rules.ts';
 
 /** Something that the list leaves out of an object and that takes another read. */
 export interface Part {
@@ -38,6 +39,8 @@ export interface ReferenceRule {
   readonly kind: ReferenceKind | ((holder: JsonObject) => ReferenceKind | undefined);
   /** The name, where the content holds it. `holders` runs from the root to the id's own object. */
   nameIn?(holders: readonly JsonObject[]): string | undefined;
+  /** The id of the ADMX definition that a field belongs to. */
+  ownerIn?(holders: readonly JsonObject[]): string | undefined;
 }
 
 /** An array of objects whose order means nothing. */
@@ -99,4 +102,5 @@ export interface IntuneType {
 
   /** Why the type is never written, if so. */
   readonly recordOnly?: string;
+  readonly write?: WriteRules;
 }

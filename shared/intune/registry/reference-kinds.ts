@@ -6,6 +6,8 @@ interface Referent {
   readonly readById?: boolean;
   /** Ids that mean the same in every tenant, with their names. */
   readonly builtIn?: Readonly<Record<string, string>>;
+  /** Microsoft issues the ids, so a GUID holds in every tenant. */
+  readonly global?: boolean;
   /** Words that may stand among the ids and name no object. */
   readonly keywords?: readonly string[];
 }
@@ -79,6 +81,11 @@ const kinds = {
       '00000000-0000-0000-0000-000000000004': 'Phishing-resistant MFA',
     },
   },
+  authenticationContext: conditionalAccess(
+    'authentication context',
+    'authenticationContextClassReferences',
+  ),
+  intentTemplate: { ...device('template', 'templates'), global: true },
   admxDefinition: { label: 'ADMX definition', collections: [] },
   admxPresentation: { label: 'ADMX field', collections: [] },
   /** A user, a Configuration Manager collection, a network connection and the like. */

@@ -2,6 +2,7 @@ import type { Part } from '../intune-type.ts';
 import { childPath } from '../parts.ts';
 import { intune, keyedBy, known, row } from '../row.ts';
 import { objectsOf } from '../../../json.ts';
+import { roleAssignmentWriter } from '../writers/role-assignments.ts';
 
 export const scopeTags = row({
   collection: 'deviceManagement/roleScopeTags',
@@ -11,6 +12,10 @@ export const scopeTags = row({
   // The list accepts `$expand=assignments` and always answers that there are none.
   assignments: 'own-list',
   volatile: ['isBuiltIn'],
+  write: {
+    refusal: ({ source, live }) =>
+      source.isBuiltIn || live?.isBuiltIn ? 'The built-in tag cannot be changed.' : undefined,
+  },
 });
 
 export const filters = row({
@@ -24,6 +29,13 @@ export const filters = row({
   ),
   assignments: 'none',
   volatile: ['payloads'],
+  write: {
+    refusal: ({ changed }) =>
+      changed.includes('platform')
+        ? 'The filter of this name is for another platform. Rename one of them.'
+        : undefined,
+    createOnly: ['platform', 'assignmentFilterManagementType'],
+  },
 });
 
 /** A role's own list of assignments leaves out their members and scopes. */
@@ -62,4 +74,15 @@ export const roles = row({
     { at: 'roleAssignments.resourceScopes', kind: 'group' },
     { at: 'roleAssignments.roleScopeTagIds', kind: 'scopeTag' },
   ],
+  write: {
+    refusal({ source, live, changed }) {
+      const builtIn = [source, live].some(
+        (role) => role?.isBuiltIn || role?.isBuiltInRoleDefinition,
+      );
+      const onlyGrants = live && changed.every((property) => property === 'roleAssignments');
+      return builtIn && !onlyGrants ? 'A built-in role cannot be created or changed.' : undefined;
+    },
+    children: [roleAssignmentWriter],
+    grants: 'roleAssignments',
+  },
 });

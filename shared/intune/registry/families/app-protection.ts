@@ -1,8 +1,21 @@
 import type { IntuneType } from '../intune-type.ts';
-import { intune, keyedBy, known, row } from '../row.ts';
+import { intune, keyedBy, known, pick, row } from '../row.ts';
+import { objectsOf } from '../../../json.ts';
+import type { ChildWriter } from '../write-rules.ts';
 
 const permissions = intune('Apps');
 const FOLDERS = ['AppProtection', 'App Protection', 'App Protection Policies'];
+
+const appWriter: ChildWriter = {
+  properties: ['apps'],
+  alsoSets: ['appGroupType'],
+  writes({ path, wanted, live }) {
+    const both = { ...live, ...wanted };
+    const apps = objectsOf(both.apps).map((app) => pick(app, ['mobileAppIdentifier']));
+    const body = { apps, appGroupType: both.appGroupType ?? 'selectedPublicApps' };
+    return [{ method: 'POST', path: `${path}/targetApps`, body }];
+  },
+};
 
 const targetsApps = {
   permissions,
@@ -17,6 +30,7 @@ const targetsApps = {
     },
   },
   sets: ['allowedDataStorageLocations', 'allowedDataIngestionLocations'],
+  write: { children: [appWriter] },
 } satisfies Partial<IntuneType>;
 
 function appProtection(platform: string, label: string, ...markers: string[]): IntuneType {
@@ -54,6 +68,11 @@ export const managedAppConfigurations = row({
 const lockerFile = { ...keyedBy('displayName'), volatile: ['version', 'fileHash'] };
 const lockerFiles = { protectedAppLockerFiles: lockerFile, exemptAppLockerFiles: lockerFile };
 
+const lockerFileRules = {
+  createOnly: ['protectedAppLockerFiles'],
+  neverWritten: ['exemptAppLockerFiles'],
+};
+
 export const informationProtection = row({
   collection: 'deviceAppManagement/windowsInformationProtectionPolicies',
   label: 'Windows Information Protection (without enrollment)',
@@ -64,6 +83,7 @@ export const informationProtection = row({
   ]),
   byId: { expand: Object.keys(lockerFiles) },
   members: lockerFiles,
+  write: lockerFileRules,
 });
 
 export const mdmInformationProtection = row({
@@ -72,4 +92,5 @@ export const mdmInformationProtection = row({
   permissions,
   recognition: known(['mdmWindowsInformationProtectionPolicy'], FOLDERS, ['enforcementLevel']),
   members: lockerFiles,
+  write: lockerFileRules,
 });

@@ -1,8 +1,13 @@
 import { objectsOf } from '../../../json.ts';
 import { childList } from '../parts.ts';
-import { intune, keyedBy, known, row } from '../row.ts';
+import { intune, keyedBy, known, odataTypeOf, omit, row } from '../row.ts';
+import { replacedBy } from '../writers/members.ts';
 
 const permissions = intune('Apps');
+
+/** The apps that are whole without an installer, a purchase or a store link. */
+const CREATABLE =
+  /^(webApp|windowsWebApp|\w+WebClip|iosStoreApp|windowsStoreApp|winGetApp|\w*OfficeSuiteApp|\w+Microsoft(Edge|Defender)App)$/i;
 
 export const apps = row({
   collection: 'deviceAppManagement/mobileApps',
@@ -53,7 +58,7 @@ export const apps = row({
     // Graph lists a relationship at both ends. It belongs to the parent.
     content.relationships = objectsOf(content.relationships)
       .filter((relationship) => relationship.targetType !== 'parent')
-      .map((relationship) => ({ ...relationship, targetType: null }));
+      .map((relationship) => omit(relationship, ['targetType']));
   },
   distinguishedBy: ['@odata.type'],
   references: [
@@ -63,6 +68,18 @@ export const apps = row({
     },
     { at: 'vppTokenId', kind: 'vppToken' },
   ],
+  write: {
+    refusal: ({ source, live }) =>
+      live || CREATABLE.test(odataTypeOf(source))
+        ? undefined
+        : `A ${odataTypeOf(source)} needs its installer or its store. Add the app in the admin center, then restore again.`,
+    slowToAppear: true,
+    isReady: (app) => app.publishingState !== 'processing',
+    // Much of an app is fixed once it exists, and Graph refuses even an unchanged value of it.
+    update: 'PATCH of changes',
+    children: [replacedBy('relationships', 'updateRelationships')],
+    assign: { key: 'mobileAppAssignments' },
+  },
 });
 
 export const deviceAppConfigurations = row({
@@ -78,4 +95,5 @@ export const deviceAppConfigurations = row({
   sets: ['targetedMobileApps'],
   distinguishedBy: ['@odata.type'],
   references: [{ at: 'targetedMobileApps', kind: 'app' }],
+  write: { assign: { action: 'microsoft.graph.managedDeviceMobileAppConfiguration/assign' } },
 });

@@ -50,6 +50,8 @@ export const builtOfSettings = {
       delete template.templateDisplayVersion;
     }
   },
+  // PATCH cannot change settings.
+  write: { update: 'PUT' },
 } satisfies Partial<IntuneType>;
 
 export const reusableSettings = row({
@@ -66,6 +68,7 @@ export const reusableSettings = row({
   assignments: 'none',
   volatile: ['referencingConfigurationPolicyCount', 'referencingConfigurationPolicies'],
   members: settingMembers,
+  write: { update: 'PUT' },
 });
 
 export const settingsCatalog = row({

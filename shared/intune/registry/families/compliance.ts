@@ -4,6 +4,7 @@ import { childList } from '../parts.ts';
 import { NO_ID } from '../reference-kinds.ts';
 import { intune, keyedBy, known, row } from '../row.ts';
 import { builtOfSettings, catalogSettings } from './catalog.ts';
+import { defaultRules, namedRules, scheduledActionWriter } from '../writers/scheduled-actions.ts';
 
 const ACTIONS = 'scheduledActionsForRule.scheduledActionConfigurations';
 
@@ -43,12 +44,33 @@ export const compliancePolicies = row({
   stampCoversParts: true,
   members: actionMembers,
   sets: ['notificationMessageCCList'],
-  tidy: tidyActions,
+  tidy(content) {
+    const rules = content.scheduledActionsForRule;
+    if (Array.isArray(rules) && rules.length === 0)
+      content.scheduledActionsForRule = defaultRules();
+    tidyActions(content);
+  },
   distinguishedBy: ['@odata.type'],
   references: [
     ...actionReferences,
     { at: 'deviceCompliancePolicyScript.deviceComplianceScriptId', kind: 'complianceScript' },
   ],
+  write: {
+    create: (body, { listPath }) => ({
+      method: 'POST',
+      path: listPath,
+      body: { ...body, scheduledActionsForRule: namedRules(body) },
+    }),
+    children: [
+      {
+        ...scheduledActionWriter(
+          'scheduleActionsForRules',
+          'deviceComplianceScheduledActionForRules',
+        ),
+        inCreate: true,
+      },
+    ],
+  },
 });
 
 export const catalogCompliancePolicies = row({
@@ -69,4 +91,8 @@ export const catalogCompliancePolicies = row({
   sets: ['notificationMessageCCList'],
   tidy: tidyActions,
   references: [...builtOfSettings.references, ...actionReferences],
+  write: {
+    update: 'PUT',
+    children: [scheduledActionWriter('setScheduledActions', 'scheduledActions')],
+  },
 });

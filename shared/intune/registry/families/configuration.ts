@@ -1,7 +1,10 @@
 import { intune, keyedBy, known, row } from '../row.ts';
 import { omaPlainText, tidyOmaSettings } from './oma-settings.ts';
 import { idsOnly, linkProperties, linkReferences, profileLinks } from './profile-links.ts';
+import { linkWriters, withBoundLinks } from '../writers/links.ts';
+import { replacedBy } from '../writers/members.ts';
 
+const PRIVACY_ACTION = 'windowsPrivacyAccessControls';
 const PLATFORMS = 'android|aosp|ios|macOS|windows(?!10EnrollmentCompletion|RestoreDevice)';
 
 export const deviceConfigurations = row({
@@ -48,6 +51,14 @@ export const deviceConfigurations = row({
   },
   distinguishedBy: ['@odata.type'],
   references: linkReferences,
+  write: {
+    create: (body, creation) => ({
+      method: 'POST',
+      path: creation.listPath,
+      body: withBoundLinks(body, creation),
+    }),
+    children: [replacedBy('privacyAccessControls', PRIVACY_ACTION, PRIVACY_ACTION), ...linkWriters],
+  },
 });
 
 export const biosConfigurations = row({
@@ -61,4 +72,5 @@ export const biosConfigurations = row({
   ),
   byId: {},
   stampCoversParts: true,
+  write: { assign: { key: 'hardwareConfigurationAssignments' } },
 });

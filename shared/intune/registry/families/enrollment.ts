@@ -1,4 +1,6 @@
 import { intune, known, row } from '../row.ts';
+import { textOf } from '../../../json.ts';
+import { replacedBy } from '../writers/members.ts';
 
 const permissions = intune('ServiceConfig');
 
@@ -29,6 +31,13 @@ export const enrollmentConfigurations = row({
     { at: 'selectedMobileAppIds', kind: 'app' },
     { at: 'notificationMessageTemplateId', kind: 'notificationTemplate' },
   ],
+  write: {
+    isDefault: (configuration) => configuration.priority === 0,
+    createOnly: ['platformType'],
+    children: [replacedBy('priority', 'setPriority')],
+    rank: 'priority',
+    assign: { key: 'enrollmentConfigurationAssignments' },
+  },
 });
 
 export const autopilotProfiles = row({
@@ -43,6 +52,14 @@ export const autopilotProfiles = row({
   ),
   volatile: ['assignedDevices'],
   distinguishedBy: ['@odata.type'],
+  write: {
+    refusal: ({ source, live }) =>
+      !live && textOf(source.displayName)?.includes('-')
+        ? 'Intune allows no hyphen in the name of an Autopilot profile. Rename it.'
+        : undefined,
+    createOnly: ['managementServiceAppId'],
+    assign: 'one by one',
+  },
 });
 
 export const appleEnrollmentTypes = row({
@@ -55,6 +72,7 @@ export const appleEnrollmentTypes = row({
     ['defaultEnrollmentType'],
   ),
   assignments: 'own-list',
+  write: { createOnly: ['platform'], assign: 'one by one' },
 });
 
 export const appleEnrollmentProfiles = row({
@@ -76,4 +94,13 @@ export const appleEnrollmentProfiles = row({
     { at: 'companyPortalVppTokenId', kind: 'vppToken' },
     { at: 'enrollmentTimeAzureAdGroupIds', kind: 'group' },
   ],
+  write: {
+    refusal({ source, live, changed }) {
+      if (changed.includes('depOnboardingSettingId'))
+        return 'The profile of this name is under another enrollment token. Rename one of them.';
+      return live || source.depOnboardingSettingId
+        ? undefined
+        : 'Its enrollment token is not known. Add depOnboardingSettingId to the file.';
+    },
+  },
 });

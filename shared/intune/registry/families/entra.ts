@@ -1,8 +1,10 @@
-import { isJsonObject } from '../../../json.ts';
+import { type JsonObject, isJsonObject, textOf } from '../../../json.ts';
 import type { IntuneType, ReferenceRule } from '../intune-type.ts';
 import type { ReferenceKind } from '../reference-kinds.ts';
 import { keyedBy, known, row } from '../row.ts';
 import { idsOnly } from './profile-links.ts';
+import { replacedBy } from '../writers/members.ts';
+import type { WriteRules } from '../write-rules.ts';
 
 const conditionalAccess = {
   permissions: {
@@ -34,6 +36,23 @@ export const authenticationStrengths = row({
   volatile: ['policyType', 'requirementsSatisfied'],
   members: { combinationConfigurations: keyedBy('@odata.type') },
   sets: ['allowedCombinations'],
+  write: {
+    refusal: ({ source, live }) =>
+      [source, live].some((strength) => strength?.policyType === 'builtIn')
+        ? 'A built-in strength cannot be created or changed.'
+        : undefined,
+    createOnly: ['combinationConfigurations'],
+    children: [
+      { ...replacedBy('allowedCombinations', 'updateAllowedCombinations'), inCreate: true },
+    ],
+  },
+});
+
+/** For objects whose ids an administrator chooses. */
+const createWithId: WriteRules['create'] = (body, { listPath, source }) => ({
+  method: 'POST',
+  path: listPath,
+  body: { id: source.id ?? null, ...body },
 });
 
 export const authenticationContexts = row({
@@ -45,12 +64,27 @@ export const authenticationContexts = row({
     ['AuthenticationContext'],
     ['isAvailable', 'displayName'],
   ),
+  write: { create: createWithId },
 });
 
 const bothWays = (name: string): string[] => [`include${name}`, `exclude${name}`];
 
 function conditions(at: string, name: string, kind: ReferenceKind): ReferenceRule[] {
   return bothWays(name).map((property) => ({ at: `conditions.${at}.${property}`, kind }));
+}
+
+const STATES = ['disabled', 'enabledForReportingButNotEnforced', 'enabled'];
+
+/** A policy that locks everyone out cannot be undone from here, so a state is never raised. */
+function neverSwitchOn(wanted: JsonObject, live: JsonObject | undefined): string | undefined {
+  const level = (policy: JsonObject | undefined): number =>
+    Math.max(0, STATES.indexOf(textOf(policy?.state) ?? ''));
+  const backedUp = level(wanted);
+  const allowed = Math.min(backedUp, level(live));
+  wanted.state = STATES[allowed] ?? 'disabled';
+  return allowed < backedUp
+    ? `It was ${STATES[backedUp]} and is left ${wanted.state}. Review it, then switch it on in Entra.`
+    : undefined;
 }
 
 export const conditionalAccessPolicies = row({
@@ -80,9 +114,14 @@ export const conditionalAccessPolicies = row({
     ...conditions('users', 'Users', 'tenantObject'),
     ...conditions('locations', 'Locations', 'namedLocation'),
     ...conditions('clientApplications', 'ServicePrincipals', 'tenantObject'),
+    {
+      at: 'conditions.applications.includeAuthenticationContextClassReferences',
+      kind: 'authenticationContext',
+    },
     { at: 'grantControls.termsOfUse', kind: 'tenantObject' },
     { at: 'grantControls.authenticationStrength.id', kind: 'authenticationStrength' },
   ],
+  write: { restrain: neverSwitchOn },
 });
 
 export const signInBranding = row({
@@ -107,4 +146,11 @@ export const signInBranding = row({
       'squareLogoDark',
     ].map((file) => `${file}RelativeUrl`),
   ],
+  write: {
+    // Locale 0 is the default branding, which has its own address.
+    create: (body, creation) =>
+      creation.source.id === '0'
+        ? { method: 'PATCH', path: creation.listPath.replace(/\/localizations$/, ''), body }
+        : createWithId(body, creation),
+  },
 });

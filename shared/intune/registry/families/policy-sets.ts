@@ -1,5 +1,7 @@
 import type { ReferenceKind } from '../reference-kinds.ts';
 import { intune, keyedBy, known, odataTypeOf, row } from '../row.ts';
+import type { ChildWriter } from '../write-rules.ts';
+import { memberChanges } from '../writers/members.ts';
 
 const memberKinds = new Map<string, ReferenceKind>([
   ['mobileApp', 'app'],
@@ -16,6 +18,20 @@ const memberKinds = new Map<string, ReferenceKind>([
   ['targetedManagedAppConfiguration', 'managedAppConfiguration'],
   ['managedDeviceMobileAppConfiguration', 'deviceAppConfiguration'],
 ]);
+
+const itemWriter: ChildWriter = {
+  properties: ['items'],
+  inCreate: true,
+  writes(change) {
+    const { added, updated, removedIds } = memberChanges(change, 'items', keyedBy('payloadId'));
+    const body = {
+      addedPolicySetItems: added,
+      updatedPolicySetItems: updated.map(({ id, wanted }) => ({ id, ...wanted })),
+      deletedPolicySetItems: removedIds,
+    };
+    return [{ method: 'POST', path: `${change.path}/update`, body, adds: added.length > 0 }];
+  },
+};
 
 export const policySets = row({
   collection: 'deviceAppManagement/policySets',
@@ -52,4 +68,5 @@ export const policySets = row({
         memberKinds.get(odataTypeOf(item).replace(/PolicySetItem$/, '')) ?? 'tenantObject',
     },
   ],
+  write: { children: [itemWriter], assign: { action: 'update' }, delivers: 'items' },
 });

@@ -6,6 +6,7 @@ const script = {
   permissions: intune('Scripts'),
   byId: {},
   stampCoversParts: true,
+  write: { assign: { key: 'deviceManagementScriptAssignments' } },
 } satisfies Partial<IntuneType>;
 
 export const complianceScripts = row({
@@ -17,6 +18,7 @@ export const complianceScripts = row({
     ['ComplianceScripts', 'Compliance Policies/Scripts'],
   ),
   assignments: 'none',
+  write: { slowToAppear: true },
 });
 
 export const powerShellScripts = row({
@@ -54,6 +56,10 @@ export const customAttributes = row({
     ['customAttributeType'],
   ),
   assignments: 'expanded-on-item',
+  write: {
+    ...script.write,
+    createOnly: ['customAttributeName', 'customAttributeType', 'displayName'],
+  },
 });
 
 export const remediations = row({
@@ -67,4 +73,11 @@ export const remediations = row({
     ['isGlobalScript'],
   ),
   volatile: ['isGlobalScript', 'highestAvailableVersion', 'deviceHealthScriptType'],
+  write: {
+    refusal: ({ source, live }) =>
+      source.isGlobalScript || live?.isGlobalScript
+        ? 'Microsoft supplies this script. Assign it in the admin center.'
+        : undefined,
+    assign: { key: 'deviceHealthScriptAssignments' },
+  },
 });

@@ -8,8 +8,10 @@ import {
 } from '../../../json.ts';
 import type { Part } from '../intune-type.ts';
 import { childList, childPath } from '../parts.ts';
-import { intune, keyedBy, known, row } from '../row.ts';
+import { intune, keyedBy, known, row, valueAt } from '../row.ts';
 import { idsOnly } from './profile-links.ts';
+import { definitionValueWriter } from '../writers/definition-values.ts';
+import { intentWriteRules } from '../writers/intents.ts';
 
 /** What tells an ADMX definition in any tenant: an uploaded one has a new id in each. */
 export function definitionName(definition: JsonObject): string | undefined {
@@ -86,12 +88,14 @@ export const administrativeTemplates = row({
     {
       at: 'definitionValues.presentationValues.presentation.id',
       kind: 'admxPresentation',
+      ownerIn: ([, value]) => value && textOf(valueAt(value, 'definition.id')),
       nameIn: ([, value, , presentation]) =>
         isJsonObject(value?.definition) && presentation
           ? presentationName(value.definition, presentation)
           : undefined,
     },
   ],
+  write: { children: [definitionValueWriter] },
 });
 
 /** `valueJson` holds the whole value. A setting cannot be removed, only set to null. */
@@ -120,4 +124,6 @@ export const intents = row({
   volatile: ['isMigratingToConfigurationPolicy', 'templateDisplayName'],
   members: { settings: keyedBy('definitionId') },
   tidy: tidyIntentSettings,
+  references: [{ at: 'templateId', kind: 'intentTemplate' }],
+  write: intentWriteRules,
 });

@@ -2,6 +2,7 @@ import type { JsonObject } from '../../../json.ts';
 import type { Part } from '../intune-type.ts';
 import { unlessMissing } from '../parts.ts';
 import { intune, keyedBy, known, row } from '../row.ts';
+import { messageWriter } from '../writers/messages.ts';
 
 export const deviceCategories = row({
   collection: 'deviceManagement/deviceCategories',
@@ -22,6 +23,10 @@ export const tenantSettings = row({
   ),
   listing: { kind: 'singleton' },
   assignments: 'none',
+  write: {
+    isDefault: () => true,
+    update: (settings) => ({ method: 'PATCH', path: 'deviceManagement', body: { settings } }),
+  },
 });
 
 export const notificationTemplates = row({
@@ -38,6 +43,7 @@ export const notificationTemplates = row({
   assignments: 'none',
   volatile: ['defaultLocale'],
   members: { localizedNotificationMessages: keyedBy('locale') },
+  write: { children: [messageWriter] },
 });
 
 export const termsAndConditions = row({
@@ -50,6 +56,7 @@ export const termsAndConditions = row({
     ['acceptanceStatement'],
   ),
   assignments: 'own-list',
+  write: { assign: 'one by one' },
 });
 
 function image(property: string): Part {
@@ -75,4 +82,8 @@ export const branding = row({
   parts: ['themeColorLogo', 'lightBackgroundLogo', 'landingPageCustomizedImage'].map(image),
   assignments: 'own-list',
   volatile: ['isDefaultProfile', 'disableClientTelemetry'],
+  write: {
+    isDefault: (profile) => profile.isDefaultProfile === true,
+    createTakes: ['profileName', 'profileDescription', 'roleScopeTagIds'],
+  },
 });

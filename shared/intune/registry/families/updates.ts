@@ -12,6 +12,7 @@ export const featureUpdates = row({
     ['featureUpdateVersion'],
   ),
   volatile: ['deployableContentDisplayName', 'endOfSupportDate'],
+  write: { createOnly: ['installLatestWindows10OnWindows11IneligibleDevice'] },
 });
 
 export const expeditedUpdates = row({
@@ -47,4 +48,5 @@ export const driverUpdates = row({
     ['approvalType'],
   ),
   volatile: ['newUpdates', 'inventorySyncStatus', 'deviceReporting'],
+  write: { createOnly: ['approvalType'] },
 });

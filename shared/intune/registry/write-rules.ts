@@ -1,0 +1,77 @@
+import type { Json, JsonObject } from '../../json.ts';
+
+export interface Write {
+  readonly method: 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+  readonly path: string;
+  readonly body?: Json;
+  /** Sent twice, it would make two of something. */
+  readonly adds?: boolean;
+}
+
+export interface Creation {
+  readonly listPath: string;
+  /** The object as it was backed up, for what a body leaves out, such as its id. */
+  readonly source: JsonObject;
+  readonly urlOf: (path: string) => string;
+}
+
+/** An object that exists and differs from what it should be. */
+export interface Change {
+  readonly path: string;
+  /** With the target's ids, and without what the service sets. */
+  readonly wanted: JsonObject;
+  /** As Graph gave it, with the ids of its children. */
+  readonly live: JsonObject;
+  /** Whether a property differs, or a member such as `items[<key>]`. */
+  readonly differs: (path: string) => boolean;
+  readonly urlOf: (path: string) => string;
+}
+
+/** Properties that an update cannot carry, and the calls that set them. */
+export interface ChildWriter {
+  readonly properties: readonly string[];
+  /** Properties that a create carries and that only these calls can change later. */
+  readonly alsoSets?: readonly string[];
+  /** A create can carry `properties`. */
+  readonly inCreate?: boolean;
+  writes(change: Change): Write[];
+}
+
+export interface Attempt {
+  readonly source: JsonObject;
+  /** Undefined for a create. */
+  readonly live: JsonObject | undefined;
+  /** The top-level properties that differ, `assignments` among them. */
+  readonly changed: readonly string[];
+}
+
+/** Where a type departs from POST to create, PATCH to update and `assign` to assign. */
+export interface WriteRules {
+  /** Why this object cannot be written, and what to do about it. */
+  refusal?(attempt: Attempt): string | undefined;
+  /** An object that each tenant has from the start. It is never created or assigned. */
+  isDefault?(content: JsonObject): boolean;
+  /** Holds the wanted content back from something unsafe, in place, and says so. */
+  restrain?(wanted: JsonObject, live: JsonObject | undefined): string | undefined;
+
+  create?(body: JsonObject, creation: Creation): Omit<Write, 'adds'>;
+  /** A create takes only these. An update brings the rest. */
+  readonly createTakes?: readonly string[];
+  /** A new object can be missing from reads for minutes. */
+  readonly slowToAppear?: boolean;
+  /** False while a new object cannot be assigned yet. */
+  isReady?(live: JsonObject): boolean;
+
+  readonly update?: 'PUT' | 'PATCH of changes' | ((body: JsonObject) => Write);
+  readonly createOnly?: readonly string[];
+  readonly neverWritten?: readonly string[];
+  readonly children?: readonly ChildWriter[];
+  /** A number that ranks the objects. Setting it on one moves it on others. */
+  readonly rank?: string;
+
+  readonly assign?: 'one by one' | { readonly action?: string; readonly key?: string };
+  /** A property that says who gets the object, and is restored or skipped as assignments are. */
+  readonly grants?: string;
+  /** A property that lists other policies, which get this object's assignments. */
+  readonly delivers?: string;
+}
