@@ -1,4 +1,6 @@
 export { createCertificate } from './certificate.ts';
+export { ALL_PERMISSIONS } from './graph/rules/access.ts';
+export { startStandIns } from './start.ts';
 export type * from './types/directory.ts';
 export type * from './types/faults.ts';
 export type * from './types/sandbox.ts';

@@ -4,9 +4,9 @@ import type { Interceptor, RemoveInterceptor } from './faults.ts';
 export interface SecretOptions {
   /** Random unless given. */
   value?: string;
-  displayName?: string;
+  displayName?: string | undefined;
   /** Two years ahead unless given. */
-  expiresAt?: Date;
+  expiresAt?: Date | undefined;
 }
 
 export interface PasswordCredential {

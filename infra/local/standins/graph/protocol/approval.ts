@@ -1,0 +1,55 @@
+import { randomUUID } from 'node:crypto';
+import type { Reply } from '../../http/reply.ts';
+import { isBase64, sha256, textOf, timestamp } from '../../values.ts';
+import { APPROVALS } from '../state/paths.ts';
+import type { Call } from './call.ts';
+import { intuneError, rejected } from './errors.ts';
+
+const CODE_HEADER = 'x-msft-approval-code';
+const JUSTIFICATION_HEADER = 'x-msft-approval-justification';
+const LIFE_MS = 3 * 86_400_000;
+
+/** Multi Admin Approval: a write is performed only with the code of its own approved request. */
+export function withApproval(call: Call, perform: () => Reply): Reply {
+  const code = call.headers[CODE_HEADER];
+  if (code === undefined) throw approvalRequired(requestApproval(call));
+
+  const request = call.tenant.get(APPROVALS, code);
+  if (request?.payloadHash !== hashOf(call))
+    throw rejected('The approval code is not for this request.');
+  if (request.status === 'needsApproval') throw approvalRequired(code);
+  if (request.status !== 'approved')
+    throw rejected(`The approval request is ${textOf(request.status)}.`);
+  const reply = perform();
+  call.tenant.put(APPROVALS, { ...request, status: 'completed' });
+  return reply;
+}
+
+function requestApproval(call: Call): string {
+  const justification = call.headers[JUSTIFICATION_HEADER];
+  if (!justification || !isBase64(justification)) {
+    throw rejected(`Header '${JUSTIFICATION_HEADER}', in base64, is required to request approval.`);
+  }
+  const id = randomUUID();
+  call.tenant.put(APPROVALS, {
+    id,
+    requestId: id,
+    status: 'needsApproval',
+    requestDateTime: timestamp(),
+    expirationDateTime: new Date(Date.now() + LIFE_MS).toISOString(),
+    requestJustification: Buffer.from(justification, 'base64').toString(),
+    payloadOperation: call.method,
+    payloadPath: call.rawPath,
+    payloadHash: hashOf(call),
+  });
+  return id;
+}
+
+function hashOf({ method, segments, body }: Call): string {
+  return sha256(JSON.stringify([method, segments, body]));
+}
+
+function approvalRequired(code: string): Error {
+  const reason = `Approval Required. Request approval using the ${CODE_HEADER}: ${code}`;
+  return intuneError(403, 'ApprovalRequired', reason, { [CODE_HEADER]: code });
+}

@@ -1,0 +1,98 @@
+import type { Properties } from '../../types/directory.ts';
+import { isRecord, NIL_GUID, records, textOf, typeOf } from '../../values.ts';
+import { allowOnly, bodyOf, type Call, listIn } from '../protocol/call.ts';
+import { intuneNotFound, invalidModel, noRoute, rejected } from '../protocol/errors.ts';
+import type { Assigning, Operation, Target } from '../rules/rule.ts';
+import { storeObject } from './objects.ts';
+import { checkReferences } from './references.ts';
+
+const GROUP_TARGETS = [
+  'groupAssignmentTarget',
+  'exclusionGroupAssignmentTarget',
+  'cloudPcManagementGroupAssignmentTarget',
+];
+const BROAD_TARGETS = ['allDevicesAssignmentTarget', 'allLicensedUsersAssignmentTarget'];
+const FILTER_ID = 'deviceAndAppManagementAssignmentFilterId';
+const FILTER_TYPE = 'deviceAndAppManagementAssignmentFilterType';
+
+const assign: Operation = (call, target) => {
+  const { key = 'assignments', cast, status = 200 } = target.rule.assignments ?? {};
+  if (cast && !call.segments.includes(cast)) throw noRoute('POST');
+  const body = bodyOf(call);
+  allowOnly(body, [key]);
+  const value = replaceAssignments(call, target, listIn(body, key));
+  return status === 204 ? { status } : { status, body: { value } };
+};
+
+const addOne: Operation = (call, target) => {
+  const body = bodyOf(call);
+  const all = [...records(target.object.assignments), body];
+  checkAssignment(call, target, body);
+  refuseDuplicates(all);
+  return { status: 201, body: store(call, target, all).at(-1) };
+};
+
+const removeOne: Operation = (call, target) => {
+  const [id = ''] = target.keys;
+  const all = records(target.object.assignments);
+  const kept = all.filter((assignment) => assignment.id !== id);
+  if (kept.length === all.length) throw intuneNotFound(id);
+  store(call, target, kept);
+  return { status: 200 };
+};
+
+export const ASSIGNMENT_OPERATIONS: Record<Assigning['style'], Record<string, Operation>> = {
+  assign: { 'POST assign': assign },
+  each: { 'POST assignments': addOne, 'DELETE assignments/*': removeOne },
+  custom: {},
+};
+
+/** Replaces the direct assignments. Those that a policy set owns stay. */
+export function replaceAssignments(
+  call: Call,
+  target: Target,
+  assignments: Properties[],
+): Properties[] {
+  if (target.rule.builtIn?.(target.object)) throw rejected('A built-in object cannot be assigned.');
+  for (const assignment of assignments) checkAssignment(call, target, assignment);
+  refuseDuplicates(assignments);
+  const inherited = records(target.object.assignments).filter(({ source }) => source !== 'direct');
+  return store(call, target, [...inherited, ...assignments]);
+}
+
+function store(call: Call, target: Target, assignments: Properties[]): Properties[] {
+  return records(storeObject(call.tenant, target, { ...target.object, assignments }).assignments);
+}
+
+function checkAssignment(call: Call, { rule }: Target, assignment: Properties): void {
+  const { extras = [], groupsOnly = false } = rule.assignments ?? {};
+  allowOnly(assignment, ['target', ...extras]);
+  const { target } = assignment;
+  if (!isRecord(target)) throw invalidModel('An assignment needs a target.');
+  if (extras.includes('intent') && !assignment.intent)
+    throw rejected('An app assignment needs an intent.');
+
+  const type = typeOf(target);
+  const toGroup = GROUP_TARGETS.includes(type);
+  if (!toGroup && (groupsOnly || !BROAD_TARGETS.includes(type))) {
+    throw invalidModel(`The assignment target type '${type}' is not supported here.`);
+  }
+  const cloudPc = type.startsWith('cloudPc')
+    ? ['servicePlanId', 'allotmentLicensesCount', 'allotmentDisplayName']
+    : [];
+  allowOnly(target, [FILTER_ID, FILTER_TYPE, ...(toGroup ? ['groupId'] : []), ...cloudPc]);
+  if (toGroup && !textOf(target.groupId)) throw rejected('A group target needs a groupId.');
+
+  const filtered = ![NIL_GUID, ''].includes(textOf(target[FILTER_ID]));
+  if (filtered !== ['include', 'exclude'].includes(textOf(target[FILTER_TYPE]))) {
+    throw rejected('A filter needs both its id and its type.');
+  }
+  checkReferences(call.tenant, target);
+}
+
+function refuseDuplicates(assignments: Properties[]): void {
+  const keys = assignments.map(({ target, intent }) =>
+    isRecord(target) ? `${typeOf(target)} ${textOf(target.groupId)} ${textOf(intent)}` : '',
+  );
+  if (new Set(keys).size < keys.length) throw rejected('The same target is assigned twice.');
+}

@@ -1,0 +1,49 @@
+import type { Call } from '../protocol/call.ts';
+import type { Access, Service } from './rule.ts';
+
+function access(service: Service, ...families: string[]): Access {
+  const write = families.map((family) => `${family}.ReadWrite.All`);
+  return { service, write, read: [...families.map((family) => `${family}.Read.All`), ...write] };
+}
+
+const APPLICATION = access('directory', 'Application');
+const OWNED_BY = 'Application.ReadWrite.OwnedBy';
+
+export const ACCESS = {
+  configuration: access('configuration', 'DeviceManagementConfiguration'),
+  scripts: access('configuration', 'DeviceManagementScripts'),
+  serviceConfig: access('configuration', 'DeviceManagementServiceConfig'),
+  rbac: access('configuration', 'DeviceManagementRBAC'),
+  approvals: access('configuration', 'DeviceManagementConfiguration', 'DeviceManagementRBAC'),
+  cloudPc: access('configuration', 'CloudPC'),
+  apps: access('applications', 'DeviceManagementApps'),
+  devices: access('devices', 'DeviceManagementManagedDevices'),
+  organization: access('directory', 'Organization', 'Directory'),
+  directory: access('directory', 'Directory'),
+  users: access('directory', 'User', 'Directory'),
+  groups: {
+    ...access('directory', 'Group', 'GroupMember', 'Directory'),
+    write: ['Group.ReadWrite.All', 'Directory.ReadWrite.All'],
+  },
+  applications: {
+    service: 'directory',
+    read: [...APPLICATION.read, OWNED_BY, 'Directory.Read.All'],
+    write: [...APPLICATION.write, OWNED_BY],
+  },
+  conditionalAccess: {
+    service: 'directory',
+    read: ['Policy.Read.All'],
+    write: ['Policy.ReadWrite.ConditionalAccess'],
+  },
+  delegatedOnly: { service: 'directory', read: [], write: [] },
+} satisfies Record<string, Access>;
+
+/** Every application permission that the sandbox knows. */
+export const ALL_PERMISSIONS: readonly string[] = [
+  ...new Set(Object.values<Access>(ACCESS).flatMap(({ read, write }) => [...read, ...write])),
+  'Group.Create',
+];
+
+export function holdsAny({ caller }: Call, permissions: readonly string[]): boolean {
+  return permissions.some((permission) => caller.roles.includes(permission));
+}

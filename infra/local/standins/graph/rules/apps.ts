@@ -1,0 +1,83 @@
+import { isRecord, records, textOf, typeOf } from '../../values.ts';
+import { allowOnly, bodyOf, boundId, listIn } from '../protocol/call.ts';
+import { rejected } from '../protocol/errors.ts';
+import { storeObject, withIds } from '../resources/objects.ts';
+import { requireExisting } from '../resources/references.ts';
+import { MOBILE_APPS } from '../state/paths.ts';
+import { ACCESS } from './access.ts';
+import type { Operation, Rule } from './rule.ts';
+
+const CATEGORIES = 'deviceAppManagement/mobileAppCategories';
+/** Apps that are nothing without an uploaded installer. */
+const WITH_INSTALLER = /Lob|Msi|AppX|Dmg|Pkg|win32/i;
+
+const updateRelationships: Operation = (call, target) => {
+  const body = bodyOf(call);
+  allowOnly(body, ['relationships']);
+  const relationships = listIn(body, 'relationships');
+  for (const { targetId } of relationships) requireExisting(call.tenant, MOBILE_APPS, targetId);
+  storeObject(call.tenant, target, { ...target.object, relationships });
+  return { status: 204 };
+};
+
+const addCategory: Operation = (call, target) => {
+  const id = boundId(call, isRecord(call.body) ? call.body['@odata.id'] : undefined);
+  requireExisting(call.tenant, CATEGORIES, id);
+  const others = records(target.object.categories).filter((category) => category.id !== id);
+  storeObject(call.tenant, target, {
+    ...target.object,
+    categories: [...others, call.tenant.get(CATEGORIES, id)],
+  });
+  return { status: 204 };
+};
+
+export const APP_RULES: Rule[] = [
+  {
+    path: MOBILE_APPS,
+    access: ACCESS.apps,
+    stable: true,
+    types: /^(?!mobileApp$)\w+$/,
+    defaults: { isAssigned: false, isFeatured: false, publishingState: 'published' },
+    assignments: { style: 'assign', key: 'mobileAppAssignments', extras: ['intent', 'settings'] },
+    navigation: { categories: {}, relationships: { expand: 'never' } },
+    listOmits: ['roleScopeTagIds', 'largeIcon'],
+    readOnly: [
+      'uploadState',
+      'publishingState',
+      'committedContentVersion',
+      'size',
+      'isFeatured',
+      'dependentAppCount',
+      'supersedingAppCount',
+      'supersededAppCount',
+    ],
+    accept(body, _call, existing) {
+      if (existing) return;
+      const type = typeOf(body);
+      if (/^android\w*StoreApp$/.test(type))
+        throw rejected('Android store apps cannot be created.');
+      if (WITH_INSTALLER.test(type)) body.publishingState = 'notPublished';
+    },
+    complete(app) {
+      app.categories = withIds(app.categories);
+      app.relationships = records(app.relationships).map((each) => ({
+        id: `${app.id}_${textOf(each.targetId)}`,
+        ...each,
+      }));
+    },
+    operations: {
+      'POST updateRelationships': updateRelationships,
+      'POST categories/$ref': addCategory,
+    },
+  },
+  { path: CATEGORIES, access: ACCESS.apps, tagsKey: null },
+  {
+    path: 'deviceAppManagement/mobileAppConfigurations',
+    access: ACCESS.apps,
+    types: /^(?!managedDeviceMobileAppConfiguration$)\w+AppConfiguration$/,
+    defaults: { version: 1 },
+    assignments: { style: 'assign', cast: 'microsoft.graph.managedDeviceMobileAppConfiguration' },
+    statuses: { update: 204 },
+    base64: ['payloadJson', 'encodedSettingXml'],
+  },
+];

@@ -1,0 +1,92 @@
+import type { GraphObject, Properties } from '../../types/directory.ts';
+import { isRecord, records, strings, textOf, without } from '../../values.ts';
+import { boundId, type Call } from '../protocol/call.ts';
+import { directoryDenied, directoryNotFound, directoryRejected } from '../protocol/errors.ts';
+import { GROUPS, SERVICE_PRINCIPALS } from '../state/paths.ts';
+import type { Tenant } from '../state/tenant.ts';
+import { ACCESS, holdsAny } from './access.ts';
+import type { Navigation, Operation, Rule } from './rule.ts';
+
+const KINDS = { [GROUPS]: 'group', [SERVICE_PRINCIPALS]: 'servicePrincipal', users: 'user' };
+
+/** A group, service principal or user, with its type. */
+export function directoryObject(tenant: Tenant, id: string): GraphObject | undefined {
+  for (const [path, kind] of Object.entries(KINDS)) {
+    const object = tenant.get(path, id);
+    if (object)
+      return {
+        '@odata.type': `#microsoft.graph.${kind}`,
+        ...without(object, ['members', 'owners']),
+        id,
+      };
+  }
+  return undefined;
+}
+
+function related(name: string): Navigation {
+  return {
+    resolve: (group, tenant) =>
+      records(group[name]).map(({ id }) => directoryObject(tenant, textOf(id))),
+  };
+}
+
+function bound(call: Call, url: unknown): GraphObject {
+  const id = boundId(call, url);
+  if (!directoryObject(call.tenant, id)) throw directoryNotFound(id);
+  return { id };
+}
+
+function accept(body: Properties, call: Call, existing: GraphObject | undefined): void {
+  const { mailNickname, mailEnabled, securityEnabled } = { ...existing, ...body };
+  if (!/^[^\s@()\\[\]";:<>,\u0080-\uffff]{1,64}$/.test(textOf(mailNickname))) {
+    throw directoryRejected(
+      "Invalid value specified for property 'mailNickname' of resource 'Group'.",
+    );
+  }
+  if (typeof mailEnabled !== 'boolean' || typeof securityEnabled !== 'boolean') {
+    throw directoryRejected("A group needs 'mailEnabled' and 'securityEnabled'.");
+  }
+  for (const name of ['members', 'owners']) {
+    const added = strings(body[`${name}@odata.bind`]).map((url) => bound(call, url));
+    body[name] = [...records(existing?.[name]), ...added];
+    delete body[`${name}@odata.bind`];
+  }
+}
+
+const addMember: Operation = (call, { object: group }) => {
+  const member = bound(call, isRecord(call.body) ? call.body['@odata.id'] : undefined);
+  if (
+    call.tenant.get(SERVICE_PRINCIPALS, member.id) &&
+    !holdsAny(call, ['Application.ReadWrite.All'])
+  ) {
+    throw directoryDenied();
+  }
+  const members = records(group.members);
+  if (members.some(({ id }) => id === member.id)) {
+    throw directoryRejected(
+      "One or more added object references already exist for the following modified properties: 'members'.",
+    );
+  }
+  call.tenant.put(GROUPS, { ...group, members: [...members, member] });
+  return { status: 204 };
+};
+
+function permits(call: Call): boolean {
+  if (call.method !== 'POST') return false;
+  return holdsAny(call, [
+    call.segments.length === 1 ? 'Group.Create' : 'GroupMember.ReadWrite.All',
+  ]);
+}
+
+export const GROUP_RULES: Rule[] = [
+  {
+    path: GROUPS,
+    access: ACCESS.groups,
+    defaults: { groupTypes: [] },
+    navigation: { members: related('members'), owners: related('owners') },
+    statuses: { update: 204, delete: 204 },
+    permits,
+    accept,
+    operations: { 'POST members/$ref': addMember },
+  },
+];

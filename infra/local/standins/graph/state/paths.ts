@@ -1,0 +1,22 @@
+/** Collections that more than one module refers to. */
+export const GROUPS = 'groups';
+export const SERVICE_PRINCIPALS = 'servicePrincipals';
+export const SCOPE_TAGS = 'deviceManagement/roleScopeTags';
+export const FILTERS = 'deviceManagement/assignmentFilters';
+export const DEVICES = 'deviceManagement/managedDevices';
+export const DEVICE_CONFIGURATIONS = 'deviceManagement/deviceConfigurations';
+export const ENROLLMENT_CONFIGURATIONS = 'deviceManagement/deviceEnrollmentConfigurations';
+export const NOTIFICATION_TEMPLATES = 'deviceManagement/notificationMessageTemplates';
+export const COMPLIANCE_SCRIPTS = 'deviceManagement/deviceComplianceScripts';
+export const REUSABLE_SETTINGS = 'deviceManagement/reusablePolicySettings';
+export const BRANDING_PROFILES = 'deviceManagement/intuneBrandingProfiles';
+export const TENANT_SETTINGS = 'deviceManagement/settings';
+export const ROLE_DEFINITIONS = 'deviceManagement/roleDefinitions';
+export const APPROVALS = 'deviceManagement/operationApprovalRequests';
+export const MOBILE_APPS = 'deviceAppManagement/mobileApps';
+export const NAMED_LOCATIONS = 'identity/conditionalAccess/namedLocations';
+
+/** Not a Graph collection: the permissions consented to each app, by client id. */
+export const GRANTS = '#grants';
+/** The id under which a singleton is stored. */
+export const SINGLETON = 'singleton';
