@@ -34,7 +34,7 @@ async function answer(
     const input: unknown = JSON.parse((await readBody(request)).toString() || 'null');
     return (await engine.start(target, id, input)) === 'started'
       ? jsonReply(202, { id })
-      : jsonReply(500, { Message: `An orchestration with the id '${id}' already exists.` });
+      : jsonReply(409, { Message: 'An Orchestration instance with this id already exists.' });
   }
 
   if (resource === 'instances' && request.method !== 'POST' && !detail) {

@@ -77,8 +77,9 @@ export class Execution {
       const result = await this.services.callActivity(action.functionName ?? '', action.input);
       return { EventType: EventType.taskCompleted, ...task, Result: result };
     } catch (error) {
-      log('error', action.functionName ?? '', `Activity failed: ${messageOf(error)}`);
-      return { EventType: EventType.taskFailed, ...task, Reason: messageOf(error), Details: '' };
+      const reason = `Activity function '${action.functionName}' failed: ${messageOf(error)}`;
+      log('error', 'durable', reason);
+      return { EventType: EventType.taskFailed, ...task, Reason: reason, Details: '' };
     }
   }
 
