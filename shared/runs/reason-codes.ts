@@ -75,6 +75,38 @@ export const reasons = {
     description: 'Key Vault could not be reached. The credential itself may be fine.',
     nextSteps: ['platform.check_vault', 'run.retry'],
   },
+  import_incomplete: {
+    description: 'Some of the files could not be imported whole.',
+    nextSteps: ['run.review_items'],
+  },
+  input_unreadable: {
+    description: 'The uploaded files could not be understood.',
+    nextSteps: ['run.review_items'],
+  },
+  backfill_needs_attention: {
+    description: 'Some tenants need a person before their operations can run.',
+    nextSteps: ['run.review_items'],
+  },
+  rotation_refused: {
+    description: 'The credential cannot be rotated safely from here. Nothing was changed.',
+    nextSteps: ['connection.set_credential'],
+  },
+  restore_refused: {
+    description: 'Some objects could not be restored safely and were left alone.',
+    nextSteps: ['run.review_items'],
+  },
+  restore_plan_stale: {
+    description: 'The target or the source has changed since the preview.',
+    nextSteps: ['restore.preview'],
+  },
+  safety_backup_incomplete: {
+    description: 'What the restore would overwrite could not be backed up, so nothing was written.',
+    nextSteps: ['run.review_items', 'restore.preview'],
+  },
+  verification_failed: {
+    description: 'What was read back differs from what was written.',
+    nextSteps: ['run.review_items'],
+  },
   operation_interrupted: {
     description: 'The run stopped before it finished and could not be resumed.',
     nextSteps: ['run.retry'],

@@ -1,0 +1,15 @@
+import { runObservers } from '../shared/notifications/index.ts';
+import { operations } from '../shared/operations/registry.ts';
+import { createServices, type Services } from '../shared/services.ts';
+import { parseSettings } from '../shared/settings.ts';
+import { backfillOperations } from './backfill/index.ts';
+
+let services: Services | undefined;
+
+/** Built on first use, so that the host can index the functions even when a setting is wrong. */
+export function appServices(): Services {
+  return (services ??= createServices(parseSettings(process.env), {
+    operations: [...operations, ...backfillOperations],
+    observers: runObservers,
+  }));
+}

@@ -1,0 +1,178 @@
+import { CsvError, parse } from 'csv-parse/sync';
+import { CODE_PAGE_NOTE, decodeText } from '../../../shared/files/decode-text.ts';
+import { FileError } from '../../../shared/files/file-error.ts';
+import { parseJson } from '../../../shared/files/parse-json.ts';
+import { isZip } from '../../../shared/files/zip.ts';
+import { isJsonObject, type Json } from '../../../shared/json.ts';
+
+export interface TableShape<Column extends string> {
+  /** Each column with its aliases, the most trusted first. */
+  readonly columns: Readonly<Record<Column, readonly string[]>>;
+  readonly required: readonly NoInfer<Column>[];
+}
+
+export interface Row<Column extends string> {
+  /** `line 7` of a CSV file or `row 7` of a JSON one. */
+  readonly place: string;
+  /** Trimmed. A cell that is empty or NULL is absent. */
+  readonly cells: Partial<Record<Column, string>>;
+  /** Set when the cells cannot be trusted to be in their columns. */
+  readonly fault?: string;
+}
+
+export interface Table<Column extends string> {
+  readonly rows: Row<Column>[];
+  readonly columns: ReadonlySet<Column>;
+  readonly notes: string[];
+}
+
+interface Grid {
+  readonly header: readonly string[];
+  readonly records: { place: string; values: readonly (string | undefined)[]; fault?: string }[];
+}
+
+export const MAX_ROWS = 100_000;
+const DELIMITERS = [',', ';', '\t', '|'];
+const HEADER_SEARCH_LINES = 20;
+const NULL = /^(|null|\\N|\(null\)|<null>|\[null\])$/i;
+/** What psql, sqlcmd and Markdown put around a table. */
+const DECORATION = /^(\(\d+ rows?( affected)?\)|\\\.|```|[-+: ]*)$/;
+
+/** Reads a table from CSV or JSON. Throws `FileError` if the file as a whole is not understood. */
+export function readTable<Column extends string>(
+  bytes: Uint8Array,
+  shape: TableShape<Column>,
+): Table<Column> {
+  if (isZip(bytes)) throw new FileError('The file is a workbook or a zip. Save it as CSV.');
+  const { text, encoding } = decodeText(bytes);
+  if (text.trim() === '') throw new FileError('The file is empty: it has not even a header.');
+  const grid = /^\s*[[{]/.test(text) ? jsonGrid(text, shape) : csvGrid(text, shape);
+  if (grid.records.length > MAX_ROWS) throw new FileError(`The file has over ${MAX_ROWS} rows.`);
+
+  const positions = locate(grid.header, shape);
+  const missing = shape.required.filter((column) => !positions.has(column));
+  if (missing.length > 0) throw new FileError(`The file has no column ${missing.join(', ')}.`);
+  const names = grid.header.map(simplify);
+  for (const [column, at] of positions) {
+    if (names.includes(names[at] ?? '', at + 1)) {
+      throw new FileError(`The file has the column ${column} twice.`);
+    }
+  }
+
+  const rows = grid.records.map(({ place, values, fault }): Row<Column> => {
+    const cells: Row<Column>['cells'] = {};
+    for (const [column, at] of positions) {
+      const cell = values[at]?.trim() ?? '';
+      if (!NULL.test(cell)) cells[column] = cell;
+    }
+    return { place, cells, fault };
+  });
+  const notes = encoding === 'windows-1252' ? [CODE_PAGE_NOTE] : [];
+  return { rows, columns: new Set(positions.keys()), notes };
+}
+
+function simplify(name: string): string {
+  return name.toLowerCase().replace(/[^a-z0-9]/g, '');
+}
+
+function locate<Column extends string>(
+  header: readonly string[],
+  shape: TableShape<Column>,
+): Map<Column, number> {
+  const names = header.map(simplify);
+  const positions = new Map<Column, number>();
+  for (const column of Object.keys(shape.columns) as Column[]) {
+    const found = shape.columns[column].map(simplify).find((alias) => names.includes(alias));
+    if (found) positions.set(column, names.indexOf(found));
+  }
+  return positions;
+}
+
+function csvGrid(text: string, shape: TableShape<string>): Grid {
+  const lines = text.replace(/\r\n?/g, '\n').split('\n', 4 * MAX_ROWS);
+  if (lines.length === 4 * MAX_ROWS) throw new FileError(`The file has over ${MAX_ROWS} rows.`);
+  const { start, delimiter } = findHeader(lines, shape);
+  const records: Grid['records'] = [];
+  let header: string[] | undefined;
+  let lastLine = start;
+  try {
+    parse(lines.slice(start).join('\n'), {
+      delimiter,
+      trim: true,
+      relax_column_count: true,
+      relax_quotes: true,
+      on_record: (values: string[], info) => {
+        const place = `line ${lastLine + 1}`;
+        lastLine = start + info.lines;
+        if (!header) header = values;
+        else if (!values.every((value) => DECORATION.test(value))) {
+          records.push({ place, values, fault: widthFault(values, header) });
+        }
+        return null;
+      },
+    });
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    // The parser's own message quotes the cell.
+    throw new FileError(`The quotes of the row at line ${lastLine + 1} do not pair up.`);
+  }
+  return { header: header ?? [], records };
+}
+
+/** The header is the line, and the separator the one, that gives the most known columns. */
+function findHeader(
+  lines: readonly string[],
+  shape: TableShape<string>,
+): { start: number; delimiter: string } {
+  let best = { start: 0, delimiter: ',', known: 0 };
+  for (const [start, line] of lines.slice(0, HEADER_SEARCH_LINES).entries()) {
+    for (const delimiter of DELIMITERS) {
+      const known = locate(line.split(delimiter, 1000), shape).size;
+      if (known > best.known) best = { start, delimiter, known };
+    }
+  }
+  if (best.known > 0) return best;
+  throw new FileError(`The file has no header row naming ${shape.required.join(', ')}.`);
+}
+
+function widthFault(values: readonly string[], header: readonly string[]): string | undefined {
+  const named = header.findLastIndex(Boolean) + 1;
+  if (values.length >= named && values.length <= header.length) return undefined;
+  return `it has ${values.length} cells where the header has ${header.length}`;
+}
+
+function jsonGrid(text: string, shape: TableShape<string>): Grid {
+  const documents = parseJson(text, { depth: 32, values: 100 * MAX_ROWS });
+  const rows = documents.flatMap((document) => rowsOf(document, shape));
+  const aliases = new Set(Object.values(shape.columns).flat().map(simplify));
+  const objects = rows.map((row) => (isJsonObject(row) ? Object.entries(row) : undefined));
+  const keys = new Set(objects.flatMap((entries) => entries?.map(([key]) => simplify(key)) ?? []));
+  const header = [...aliases].filter((alias) => keys.has(alias) || rows.length === 0);
+  const records = objects.map((entries, index) => {
+    const cells = new Map(entries?.map(([key, value]) => [simplify(key), value]));
+    return {
+      place: `row ${index + 1}`,
+      values: header.map((name) => cellText(cells.get(name))),
+      fault: entries ? undefined : 'it is not an object',
+    };
+  });
+  return { header, records };
+}
+
+/** Takes a bare list, a single row, a list under any one key, and phpMyAdmin's sections. */
+function rowsOf(value: Json, shape: TableShape<string>): Json[] {
+  if (Array.isArray(value)) {
+    const table = value.find((part) => isJsonObject(part) && part.type === 'table');
+    return table ? rowsOf(table, shape) : value;
+  }
+  if (!isJsonObject(value)) return [value];
+  const found = locate(Object.keys(value), shape);
+  if (shape.required.every((column) => found.has(column))) return [value];
+  const [list, another] = Object.values(value).filter((child) => Array.isArray(child));
+  if (another) throw new FileError('The file holds several lists. Send one table a file.');
+  return list ?? [value];
+}
+
+function cellText(value: Json | undefined): string | undefined {
+  return typeof value === 'string' ? value : JSON.stringify(value);
+}

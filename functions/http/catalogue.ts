@@ -1,0 +1,53 @@
+import { intuneTypes, isRestorable } from '../../shared/intune/registry/index.ts';
+import { nextSteps } from '../../shared/runs/links.ts';
+import { reasonCodes, reasons } from '../../shared/runs/reason-codes.ts';
+import { appServices } from '../app-services.ts';
+import { fixedListQuery, inOrder, pageReply } from './kit/paging.ts';
+import { type Route, route } from './kit/route.ts';
+
+export const catalogueRoutes: Route[] = [
+  {
+    name: 'getHealth',
+    method: 'GET',
+    path: '/healthz',
+    summary: 'Whether the app is up and its settings are valid',
+    access: 'public',
+    handle() {
+      appServices();
+      return { jsonBody: { status: 'ok' } };
+    },
+  },
+  route({
+    name: 'listReasonCodes',
+    method: 'GET',
+    path: '/reason-codes',
+    summary: 'Every reason code with its next steps',
+    access: 'signed-in',
+    query: fixedListQuery,
+    handle: (call) =>
+      pageReply(call, inOrder(reasonCodes), (code) => ({
+        code,
+        description: reasons[code].description,
+        next_steps: nextSteps(
+          call.services.settings.TENANTOPS_PORTAL_URL,
+          reasons[code].nextSteps,
+          {},
+        ),
+      })),
+  }),
+  route({
+    name: 'listPolicyTypes',
+    method: 'GET',
+    path: '/policy-types',
+    summary: 'Every Intune type that is synced and backed up',
+    access: 'signed-in',
+    query: fixedListQuery,
+    handle: (call) =>
+      pageReply(call, inOrder(intuneTypes), (type) => ({
+        collection: type.collection,
+        label: type.label,
+        restorable: isRestorable(type),
+        permissions: type.permissions,
+      })),
+  }),
+];

@@ -1,0 +1,162 @@
+import { z } from 'zod';
+import { PLATFORM_ADMIN } from '../../shared/access/roles.ts';
+import { getConnection } from '../../shared/connections/connection-set.ts';
+import { providerName } from '../../shared/connections/connection.ts';
+import {
+  type CredentialInput,
+  credentialInput,
+  openCredentialOf,
+} from '../../shared/connections/credential-input.ts';
+import * as manage from '../../shared/connections/manage-connections.ts';
+import { verifyCredential } from '../../shared/connections/verify-credential.ts';
+import { displayName, guid } from '../../shared/fields.ts';
+import { Problem } from '../../shared/problem.ts';
+import { pageOfList } from '../../shared/storage/page.ts';
+import { checkActive, type Tenant } from '../../shared/tenants/tenant.ts';
+import { checkIfMatch } from './kit/input.ts';
+import { refusingLegacyFields } from './kit/legacy-fields.ts';
+import { pageQuery, pageReply } from './kit/paging.ts';
+import { API_BASE, type Call, CONNECTION, type Route, route, TENANT } from './kit/route.ts';
+import { type ConnectionView, connectionView, etagOf } from './views.ts';
+
+function connectionReply(
+  tenant: Tenant,
+  id: string,
+): { jsonBody: ConnectionView; headers: { etag: string } } {
+  const connection = getConnection(tenant, id);
+  return { jsonBody: connectionView(tenant, connection), headers: etagOf(connection) };
+}
+
+async function targetOf(call: Call): Promise<manage.ConnectionTarget> {
+  return {
+    tenant: await call.tenant(),
+    connectionId: call.id('connection'),
+    actor: call.actor,
+    precondition: (connection) => checkIfMatch(call.request, connection),
+  };
+}
+
+/** The managed identity is the whole deployment's: an owner could reach another customer with it. */
+function checkMaySet({ caller }: Call, credential: CredentialInput | null | undefined): void {
+  if (credential?.type === 'federated' && !caller.isPlatformAdmin) {
+    throw new Problem(403, 'forbidden', `Only ${PLATFORM_ADMIN} may set a federated credential.`);
+  }
+}
+
+export const connectionRoutes: Route[] = [
+  route({
+    name: 'createConnection',
+    method: 'POST',
+    path: `${TENANT}/connections`,
+    summary: 'Add a connection. The first of a provider becomes its default',
+    access: 'owner',
+    body: refusingLegacyFields(
+      z.strictObject({
+        provider: providerName,
+        display_name: displayName,
+        entra_tenant_id: guid.nullish(),
+        enabled: z.boolean().default(true),
+        credential: credentialInput.nullish(),
+      }),
+    ),
+    async handle(call) {
+      const { credential, entra_tenant_id, ...rest } = call.body;
+      const before = await call.tenant();
+      checkMaySet(call, credential);
+      const { tenant, connectionId } = await manage.createConnection(
+        call.services,
+        before,
+        { ...rest, entra_tenant_id: entra_tenant_id ?? before.entra_tenant_id },
+        credential ? openCredentialOf(credential, rest.provider, 'credential.') : undefined,
+        call.actor,
+      );
+      const { jsonBody, headers } = connectionReply(tenant, connectionId);
+      const location = `${API_BASE}/workspaces/${tenant.workspace}/tenants/${tenant.id}/connections/${connectionId}`;
+      return { status: 201, jsonBody, headers: { ...headers, location } };
+    },
+  }),
+  route({
+    name: 'listConnections',
+    method: 'GET',
+    path: `${TENANT}/connections`,
+    summary: "List a tenant's connections",
+    access: 'reader',
+    query: pageQuery,
+    async handle(call) {
+      const tenant = await call.tenant();
+      return pageReply(
+        call,
+        (page) => pageOfList(tenant.connections, ({ id }) => id, page),
+        (connection) => connectionView(tenant, connection),
+      );
+    },
+  }),
+  route({
+    name: 'getConnection',
+    method: 'GET',
+    path: CONNECTION,
+    summary: 'Read a connection',
+    access: 'reader',
+    handle: async (call) => connectionReply(await call.tenant(), call.id('connection')),
+  }),
+  route({
+    name: 'updateConnection',
+    method: 'PATCH',
+    path: CONNECTION,
+    summary: 'Rename, enable or disable a connection',
+    access: 'owner',
+    body: refusingLegacyFields(
+      z.strictObject({ display_name: displayName, enabled: z.boolean() }).partial(),
+    ),
+    async handle(call) {
+      const tenant = await manage.updateConnection(call.services, await targetOf(call), call.body);
+      return connectionReply(tenant, call.id('connection'));
+    },
+  }),
+  route({
+    name: 'deleteConnection',
+    method: 'DELETE',
+    path: CONNECTION,
+    summary: 'Delete a connection and its secret',
+    access: 'owner',
+    async handle(call) {
+      await manage.deleteConnection(call.services, await targetOf(call));
+      return { status: 204 };
+    },
+  }),
+  route({
+    name: 'makeDefaultConnection',
+    method: 'POST',
+    path: `${CONNECTION}/make-default`,
+    summary: "Make a connection its provider's default",
+    access: 'owner',
+    async handle(call) {
+      const tenant = await manage.makeDefault(call.services, await targetOf(call));
+      return connectionReply(tenant, call.id('connection'));
+    },
+  }),
+  route({
+    name: 'putCredential',
+    method: 'PUT',
+    path: `${CONNECTION}/credential`,
+    summary: "Set a connection's credential. With verify, only if Entra accepts it",
+    access: 'owner',
+    query: z.object({ verify: z.stringbool().default(false) }),
+    body: credentialInput,
+    async handle(call) {
+      const { services, body, query } = call;
+      const target = await targetOf(call);
+      const connection = getConnection(target.tenant, target.connectionId);
+      checkMaySet(call, body);
+      checkActive(target.tenant);
+      checkIfMatch(call.request, connection);
+      const given = openCredentialOf(body, connection.provider);
+      if (query.verify) await verifyCredential(services.gateway, target.tenant, connection, given);
+      const credential = await manage.storeCredential(services, connection, given);
+      return connectionReply(
+        await manage.switchCredential(services, target, credential),
+        connection.id,
+      );
+    },
+  }),
+];

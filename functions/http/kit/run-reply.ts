@@ -1,0 +1,85 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { HttpRequest, HttpResponseInit } from '@azure/functions';
+import { textOf } from '../../../shared/json.ts';
+import { invalidField } from '../../../shared/problem.ts';
+import { type LinkScope, type NextStep, nextSteps } from '../../../shared/runs/links.ts';
+import type { RunItem } from '../../../shared/runs/run-items.ts';
+import type { Run } from '../../../shared/runs/run.ts';
+import type { Started } from '../../../shared/runs/start-gate.ts';
+import type { Services } from '../../../shared/services.ts';
+import { API_BASE, type Call } from './route.ts';
+
+/** Azure's front end drops a request after 230 seconds. */
+const LONGEST_WAIT_SECONDS = 180;
+const MAX_IDEMPOTENCY_KEY_LENGTH = 256;
+
+export type RunView = Omit<Run, 'checkpoint' | 'next_steps'> & { next_steps: NextStep[] };
+
+function scopeOf({ workspace, tenant_id, context, id }: Run): LinkScope {
+  return {
+    workspace,
+    tenantId: tenant_id,
+    connectionId: context.provider_connection_id,
+    runId: id,
+  };
+}
+
+export function runView({ settings }: Services, run: Run): RunView {
+  const { checkpoint: _checkpoint, ...shown } = run;
+  return {
+    ...shown,
+    next_steps: nextSteps(settings.TENANTOPS_PORTAL_URL, run.next_steps, scopeOf(run)),
+  };
+}
+
+export function runItemView({ settings }: Services, run: Run, item: RunItem): object {
+  const workspace = textOf(item.workspace);
+  const tenantId = textOf(item.tenant_id);
+  // Without a tenant there is no page of the item's own, so its links lead back to the run.
+  const scope =
+    workspace && tenantId
+      ? { workspace, tenantId, connectionId: textOf(item.connection_id) }
+      : scopeOf(run);
+  return {
+    ...item,
+    next_steps: nextSteps(settings.TENANTOPS_PORTAL_URL, item.next_steps ?? [], scope),
+  };
+}
+
+export function idempotencyKeyOf(request: HttpRequest): string | undefined {
+  const key = request.headers.get('idempotency-key')?.trim() || undefined;
+  if (key && key.length > MAX_IDEMPOTENCY_KEY_LENGTH) {
+    throw invalidField('Idempotency-Key', `At most ${MAX_IDEMPOTENCY_KEY_LENGTH} characters`);
+  }
+  return key;
+}
+
+/** Honours `Prefer: wait=N`: answers when the run completes, or when the time is up. */
+export async function awaitedRunReply(
+  { request, services }: Pick<Call, 'request' | 'services'>,
+  first: Run,
+): Promise<{ jsonBody: RunView; headers: Record<string, string> }> {
+  const asked = /(?:^|[,;\s])wait\s*=\s*"?(\d+)/i.exec(request.headers.get('prefer') ?? '')?.[1];
+  const seconds = Math.min(Number(asked ?? 0), LONGEST_WAIT_SECONDS);
+  const began = Date.now();
+  let run = first;
+  for (
+    let waited = 0;
+    run.status !== 'completed' && waited < seconds * 1000;
+    waited = Date.now() - began
+  ) {
+    await sleep(Math.min(15 + waited / 25, 1000));
+    run = await services.runs.get(run);
+  }
+  const headers: Record<string, string> = asked ? { 'preference-applied': `wait=${seconds}` } : {};
+  return { jsonBody: runView(services, run), headers };
+}
+
+export async function startedReply(
+  call: Pick<Call, 'request' | 'services'>,
+  { run, created }: Started,
+): Promise<HttpResponseInit> {
+  const { jsonBody, headers } = await awaitedRunReply(call, run);
+  const location = `${API_BASE}/workspaces/${run.workspace}/runs/${run.id}`;
+  return { status: created ? 202 : 200, jsonBody, headers: { ...headers, location } };
+}

@@ -1,0 +1,84 @@
+import { z } from 'zod';
+import { isComplete } from '../../shared/intune/item.ts';
+import { collectionSchema } from '../../shared/operations/walk/selection.ts';
+import type { Policy, PolicyVersion } from '../../shared/policies/policy.ts';
+import { notFound } from '../../shared/problem.ts';
+import { includeContent, pageQuery, pageReply } from './kit/paging.ts';
+import { type Call, type Route, route, TENANT } from './kit/route.ts';
+
+const POLICY = `${TENANT}/policies/{policy_id}`;
+
+async function policyOf(call: Call): Promise<Policy> {
+  const row = await call.services.policies.find((await call.tenant()).id, call.id('policy'));
+  if (!row) throw notFound('policy');
+  return row.value;
+}
+
+function policyView(policy: Policy): object {
+  const { fingerprint: _fingerprint, stamp: _stamp, last_change: _lastChange, ...shown } = policy;
+  return { ...shown, complete: isComplete(policy), removed: policy.removed_at !== null };
+}
+
+async function versionView(
+  call: Call,
+  version: PolicyVersion,
+  withContent: boolean,
+): Promise<object> {
+  const { location: _location, ...shown } = version;
+  if (!withContent) return shown;
+  const item = await call.services.policies.itemOf(version);
+  return { ...shown, content: item?.content ?? null, assignments: item?.assignments ?? null };
+}
+
+export const policyRoutes: Route[] = [
+  route({
+    name: 'listPolicies',
+    method: 'GET',
+    path: `${TENANT}/policies`,
+    summary: "List a tenant's policies as of its last sync",
+    access: 'reader',
+    query: pageQuery.extend({
+      collection: collectionSchema.optional(),
+      removed: z.stringbool().default(false),
+    }),
+    async handle(call) {
+      const { id } = await call.tenant();
+      const { collection, removed } = call.query;
+      return pageReply(
+        call,
+        (page) => call.services.policies.page(id, { collection, removed }, page),
+        policyView,
+      );
+    },
+  }),
+  route({
+    name: 'getPolicy',
+    method: 'GET',
+    path: POLICY,
+    summary: 'Read a policy',
+    access: 'reader',
+    handle: async (call) => ({ jsonBody: policyView(await policyOf(call)) }),
+  }),
+  route({
+    name: 'listPolicyVersions',
+    method: 'GET',
+    path: `${POLICY}/versions`,
+    summary: "List a policy's versions, newest first",
+    access: 'reader',
+    query: pageQuery.extend({ include: includeContent }),
+    async handle(call) {
+      const policy = await policyOf(call);
+      return pageReply(call, async (request) => {
+        const { items, next } = await call.services.policies.versions(
+          call.id('tenant'),
+          policy.id,
+          request,
+        );
+        const views = [];
+        for (const version of items)
+          views.push(await versionView(call, version, call.query.include === 'content'));
+        return { items: views, next };
+      });
+    },
+  }),
+];

@@ -1,0 +1,36 @@
+import { backfillRoutes } from '../backfill/index.ts';
+import { backupExportRoutes } from './backup-export.ts';
+import { backupRoutes } from './backups.ts';
+import { catalogueRoutes } from './catalogue.ts';
+import { connectionRoutes } from './connections.ts';
+import { consentRoutes } from './consent.ts';
+import { fleetRoutes } from './fleet.ts';
+import { importRoutes } from './imports.ts';
+import { inventoryRoutes } from './inventory.ts';
+import type { Route } from './kit/route.ts';
+import { policyRoutes } from './policies.ts';
+import { runRoutes } from './runs.ts';
+import { scheduleRoutes } from './schedules.ts';
+import { scopeTagRoutes } from './scope-tags.ts';
+import { tenantRoutes } from './tenants.ts';
+import { webhookRoutes } from './webhooks.ts';
+import { workspaceRoutes } from './workspaces.ts';
+
+export const routes: readonly Route[] = [
+  ...catalogueRoutes,
+  ...workspaceRoutes,
+  ...fleetRoutes,
+  ...tenantRoutes,
+  ...connectionRoutes,
+  ...consentRoutes,
+  ...runRoutes,
+  ...policyRoutes,
+  ...scopeTagRoutes,
+  ...inventoryRoutes,
+  ...scheduleRoutes,
+  ...backupRoutes,
+  ...backupExportRoutes,
+  ...importRoutes,
+  ...webhookRoutes,
+  ...backfillRoutes,
+];

@@ -1,0 +1,127 @@
+import { z } from 'zod';
+import { guid } from '../../shared/fields.ts';
+import type { JsonObject } from '../../shared/json.ts';
+import { invalidField } from '../../shared/problem.ts';
+import { cancelRun } from '../../shared/runs/end-run.ts';
+import { outcomes, type Run, statuses } from '../../shared/runs/run.ts';
+import { startRun } from '../../shared/runs/start-gate.ts';
+import { type Operation, operationOf } from '../../shared/operations/operation.ts';
+import { parseInput } from './kit/input.ts';
+import { pageQuery, pageReply } from './kit/paging.ts';
+import { type Call, type Route, route, TENANT, WORKSPACE } from './kit/route.ts';
+import {
+  awaitedRunReply,
+  idempotencyKeyOf,
+  runItemView,
+  runView,
+  startedReply,
+} from './kit/run-reply.ts';
+
+const RUN = `${WORKSPACE}/runs/{run_id}`;
+
+function runOf({ services, workspace, id }: Call): Promise<Run> {
+  return services.runs.get({ workspace, id: id('run') });
+}
+
+function operationNamed(operations: readonly Operation[], type: string): Operation {
+  const operation = operations.find((candidate) => candidate.type === type);
+  if (operation) return operation;
+  throw invalidField('type', `Expected one of ${operations.map((known) => known.type).join(', ')}`);
+}
+
+export const runRoutes: Route[] = [
+  route({
+    name: 'startOperation',
+    method: 'POST',
+    path: `${TENANT}/operations`,
+    summary: 'Start an operation. One that writes needs the role owner',
+    access: 'operator',
+    body: z.strictObject({
+      type: z.string(),
+      connection_id: guid.nullish(),
+      parameters: z.record(z.string(), z.unknown()).nullish(),
+    }),
+    async handle(call) {
+      const { services, body } = call;
+      const tenant = await call.tenant();
+      const operation = operationNamed(
+        services.operations.filter((known) => known.needsProvider),
+        body.type,
+      );
+      call.requireRole(operation.role);
+      const started = await startRun(services, call.orchestrations, {
+        workspace: call.workspace,
+        tenant,
+        operation,
+        parameters: parseInput(
+          operation.parameters,
+          body.parameters ?? {},
+          'parameters',
+        ) as JsonObject,
+        initiator: call.actor,
+        connectionId: body.connection_id ?? undefined,
+        idempotencyKey: idempotencyKeyOf(call.request),
+      });
+      return startedReply(call, started);
+    },
+  }),
+  route({
+    name: 'listRuns',
+    method: 'GET',
+    path: `${WORKSPACE}/runs`,
+    summary: 'List runs, newest first',
+    access: 'reader',
+    query: pageQuery.extend({
+      tenant_id: guid.optional(),
+      type: z.string().optional(),
+      status: z.enum(statuses).optional(),
+      outcome: z.enum(outcomes).optional(),
+    }),
+    handle(call) {
+      const { services, workspace, query } = call;
+      if (query.type) operationNamed(services.operations, query.type);
+      return pageReply(
+        call,
+        (page) => services.runs.page(workspace, query, page),
+        (run) => runView(services, run),
+      );
+    },
+  }),
+  route({
+    name: 'getRun',
+    method: 'GET',
+    path: RUN,
+    summary: 'Read a run',
+    access: 'reader',
+    handle: async (call) => awaitedRunReply(call, await runOf(call)),
+  }),
+  route({
+    name: 'listRunItems',
+    method: 'GET',
+    path: `${RUN}/items`,
+    summary: "List a run's items",
+    access: 'reader',
+    query: pageQuery,
+    async handle(call) {
+      const { services } = call;
+      const run = await runOf(call);
+      return pageReply(
+        call,
+        (page) => services.runItems.page(run.id, page),
+        (item) => runItemView(services, run, item),
+      );
+    },
+  }),
+  route({
+    name: 'cancelRun',
+    method: 'POST',
+    path: `${RUN}/cancel`,
+    summary: 'Cancel a run. It needs the role that starting it needs',
+    access: 'operator',
+    async handle(call) {
+      const run = await runOf(call);
+      call.requireRole(operationOf(call.services, run).role);
+      return { status: 202, ...(await awaitedRunReply(call, await cancelRun(call.services, run))) };
+    },
+  }),
+];

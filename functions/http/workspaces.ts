@@ -1,0 +1,115 @@
+import { z } from 'zod';
+import { roles } from '../../shared/access/roles.ts';
+import { PLATFORM_WORKSPACE, slugSchema } from '../../shared/access/workspace-store.ts';
+import { displayName, guid } from '../../shared/fields.ts';
+import { notFound, Problem } from '../../shared/problem.ts';
+import { parseInput } from './kit/input.ts';
+import { pageQuery, pageReply } from './kit/paging.ts';
+import { type Route, route, WORKSPACE } from './kit/route.ts';
+
+export function checkNotReserved(slug: string): void {
+  if (slug !== PLATFORM_WORKSPACE) return;
+  throw new Problem(400, 'workspace_reserved', `The workspace "${slug}" is reserved.`, {
+    field: 'slug',
+  });
+}
+
+export const workspaceRoutes: Route[] = [
+  route({
+    name: 'getMe',
+    method: 'GET',
+    path: '/me',
+    summary: 'Who the token says the caller is',
+    access: 'signed-in',
+    handle: ({ caller }) => ({
+      jsonBody: { oid: caller.oid, name: caller.name, platform_admin: caller.isPlatformAdmin },
+    }),
+  }),
+  route({
+    name: 'listWorkspaces',
+    method: 'GET',
+    path: '/workspaces',
+    summary: "The caller's workspaces, each with the caller's role",
+    access: 'signed-in',
+    query: pageQuery,
+    handle: (call) =>
+      pageReply(call, (page) => call.services.workspaces.visibleTo(call.caller, page)),
+  }),
+  route({
+    name: 'getWorkspace',
+    method: 'GET',
+    path: WORKSPACE,
+    summary: 'Read a workspace',
+    access: 'reader',
+    async handle({ services, workspace }) {
+      const found = await services.workspaces.find(workspace);
+      if (!found) throw notFound('workspace');
+      return { jsonBody: found };
+    },
+  }),
+  route({
+    name: 'putWorkspace',
+    method: 'PUT',
+    path: WORKSPACE,
+    summary: 'Create a workspace (Platform.Admin) or rename it (owner)',
+    access: 'owner',
+    createsWorkspace: true,
+    body: z.strictObject({ name: displayName }),
+    async handle({ services: { workspaces }, workspace, body }) {
+      checkNotReserved(parseInput(slugSchema, workspace, 'slug'));
+      const created = await workspaces.create(workspace, body.name);
+      const found = await workspaces.find(workspace);
+      if (!found) throw notFound('workspace');
+      return created
+        ? { status: 201, jsonBody: found }
+        : { jsonBody: await workspaces.rename(found, body.name) };
+    },
+  }),
+  route({
+    name: 'listMembers',
+    method: 'GET',
+    path: `${WORKSPACE}/members`,
+    summary: 'List the members',
+    access: 'reader',
+    query: pageQuery,
+    handle: (call) =>
+      pageReply(call, (page) => call.services.workspaces.members(call.workspace, page)),
+  }),
+  route({
+    name: 'putMember',
+    method: 'PUT',
+    path: `${WORKSPACE}/members/{oid}`,
+    summary: 'Add a member, or change their role',
+    access: 'owner',
+    body: z.strictObject({ role: z.enum(roles) }),
+    async handle({ services, workspace, request, body, actor }) {
+      checkNotReserved(workspace);
+      const member = { oid: parseInput(guid, request.params.oid, 'oid'), role: body.role };
+      await services.workspaces.setMember(workspace, member, actor);
+      return { jsonBody: member };
+    },
+  }),
+  route({
+    name: 'deleteMember',
+    method: 'DELETE',
+    path: `${WORKSPACE}/members/{oid}`,
+    summary: 'Remove a member',
+    access: 'owner',
+    async handle({ services, workspace, request, actor }) {
+      const oid = parseInput(guid, request.params.oid, 'oid');
+      if (!(await services.workspaces.removeMember(workspace, oid, actor)))
+        throw notFound('member');
+      return { status: 204 };
+    },
+  }),
+  route({
+    name: 'listAudit',
+    method: 'GET',
+    path: `${WORKSPACE}/audit`,
+    summary: 'Changes to tenants, connections, credentials and members, newest first',
+    access: 'reader',
+    query: pageQuery,
+    handle: (call) =>
+      pageReply(call, (page) => call.services.workspaces.audit(call.workspace, page)),
+  }),
+];

@@ -1,0 +1,14 @@
+/** The app's entry point. Importing it registers every function. */
+import './activities/run-activities.ts';
+import './console/index.ts';
+import './http/openapi/index.ts';
+import { registerRoute } from './http/kit/register.ts';
+import { routes } from './http/routes.ts';
+import './orchestrations/operation-run.ts';
+import './timers/daily-health.ts';
+import './timers/retention.ts';
+import './timers/schedules.ts';
+import './timers/sweeper.ts';
+import './timers/webhooks.ts';
+
+for (const route of routes) registerRoute(route);

@@ -1,0 +1,8 @@
+import { sweepRetiredSecrets } from '../../shared/connections/retired-secrets.ts';
+import { sweepRuns } from '../../shared/runs/sweep-runs.ts';
+import { registerTimer } from './timer.ts';
+
+registerTimer('sweeper', '0 * * * * *', async (services, orchestrations) => {
+  await sweepRuns(services, orchestrations);
+  await sweepRetiredSecrets(services);
+});

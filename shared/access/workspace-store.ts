@@ -1,0 +1,112 @@
+import { z } from 'zod';
+import { now } from '../ids.ts';
+import { CONFLICT, optimistically } from '../storage/optimistic.ts';
+import type { Page, PageRequest } from '../storage/page.ts';
+import type { Table } from '../storage/table.ts';
+import { AUDIT_PREFIX, type AuditEntry, type AuditEvent, auditWrite } from './audit.ts';
+import type { Actor, Caller, Role } from './roles.ts';
+
+/** Holds the runs that belong to no customer. Only platform administrators see it. */
+export const PLATFORM_WORKSPACE = 'platform';
+
+export const slugSchema = z
+  .string()
+  .regex(/^[a-z0-9][a-z0-9_-]{0,62}$/, 'Use up to 63 lower-case letters, digits, "-" and "_"');
+
+export interface Workspace {
+  readonly slug: string;
+  readonly name: string;
+  readonly created_at: string;
+}
+
+export interface Member {
+  readonly oid: string;
+  readonly role: Role;
+}
+
+const WORKSPACES = '~workspaces';
+const MEMBER_PREFIX = 'member|';
+
+/** Lists where someone may be a member. It is written first, and the member row decides. */
+const membershipsOf = (oid: string): string => `~member|${oid}`;
+
+export class WorkspaceStore {
+  constructor(private readonly table: Table) {}
+
+  async find(slug: string): Promise<Workspace | undefined> {
+    return (await this.table.get<Workspace>(WORKSPACES, slug))?.value;
+  }
+
+  /** True if this call created it. An existing workspace is left as it is. */
+  create(slug: string, name: string): Promise<boolean> {
+    const value: Workspace = { slug, name, created_at: now() };
+    return this.table.commit(WORKSPACES, [{ key: slug, value, ifEtag: null }]);
+  }
+
+  async rename(workspace: Workspace, name: string): Promise<Workspace> {
+    const value = { ...workspace, name };
+    await this.table.commit(WORKSPACES, [{ key: workspace.slug, value }]);
+    return value;
+  }
+
+  /** Every workspace but the platform's. */
+  async slugs(): Promise<string[]> {
+    return (await this.table.all(WORKSPACES)).map((row) => row.key);
+  }
+
+  /** Undefined both for a stranger and for a workspace that does not exist. */
+  async roleOf(caller: Caller, slug: string): Promise<Role | undefined> {
+    if (!slugSchema.safeParse(slug).success) return undefined;
+    if (caller.isPlatformAdmin) {
+      return slug === PLATFORM_WORKSPACE || (await this.find(slug)) ? 'owner' : undefined;
+    }
+    return (await this.table.get<Member>(slug, MEMBER_PREFIX + caller.oid))?.value.role;
+  }
+
+  visibleTo(caller: Caller, request: PageRequest): Promise<Page<Workspace & { role: Role }>> {
+    const partition = caller.isPlatformAdmin ? WORKSPACES : membershipsOf(caller.oid);
+    return this.table.page<Workspace & { role: Role }>(partition, request, async (listed) => {
+      if (caller.isPlatformAdmin) return { ...listed, role: 'owner' };
+      const role = await this.roleOf(caller, listed.slug);
+      const workspace = role && (await this.find(listed.slug));
+      return workspace && { ...workspace, role };
+    });
+  }
+
+  members(slug: string, request: PageRequest): Promise<Page<Member>> {
+    return this.table.page(slug, { ...request, prefix: MEMBER_PREFIX });
+  }
+
+  async setMember(slug: string, member: Member, actor: Actor): Promise<void> {
+    await this.table.commit(membershipsOf(member.oid), [{ key: slug, value: { slug } }]);
+    await optimistically(async () => {
+      const key = MEMBER_PREFIX + member.oid;
+      const row = await this.table.get<Member>(slug, key);
+      if (row?.value.role === member.role) return true;
+      const audit = auditWrite(actor, {
+        action: row ? 'member.updated' : 'member.added',
+        target: { type: 'member', id: member.oid },
+        details: { role: member.role },
+      });
+      const write = { key, value: member, ifEtag: row?.etag ?? null };
+      return (await this.table.commit(slug, [write, audit])) || CONFLICT;
+    });
+  }
+
+  /** False if there is no such member. */
+  removeMember(slug: string, oid: string, actor: Actor): Promise<boolean> {
+    return this.table.commit(slug, [
+      { remove: MEMBER_PREFIX + oid },
+      auditWrite(actor, { action: 'member.removed', target: { type: 'member', id: oid } }),
+    ]);
+  }
+
+  /** For a change that is stored outside the workspace's partition. */
+  async record(slug: string, actor: Actor, event: AuditEvent): Promise<void> {
+    await this.table.commit(slug, [auditWrite(actor, event)]);
+  }
+
+  audit(slug: string, request: PageRequest): Promise<Page<AuditEntry>> {
+    return this.table.page(slug, { ...request, prefix: AUDIT_PREFIX });
+  }
+}

@@ -1,0 +1,170 @@
+import { chunksOf } from '../async.ts';
+import { newestFirst, newId, now, stableId } from '../ids.ts';
+import type { Snapshot } from '../intune/compare/index.ts';
+import { isComplete, type SealedItem } from '../intune/item.ts';
+import { notFound } from '../problem.ts';
+import type { Blobs } from '../storage/blobs.ts';
+import { type Page, type PageRequest, takePage } from '../storage/page.ts';
+import type { Table } from '../storage/table.ts';
+import type {
+  Backup,
+  BackupItem,
+  BackupOrigin,
+  CapturedCollection,
+  Manifest,
+  Pack,
+} from './backup.ts';
+
+type BackupKey = Pick<BackupOrigin, 'workspace' | 'id'>;
+
+export interface BackupContents extends Snapshot {
+  readonly items: readonly BackupItem[];
+  readonly references: Manifest['references'];
+}
+
+const PREFIX = 'backup|';
+const ITEMS_PER_PACK = 250;
+
+const folderOf = ({ workspace, id }: BackupKey): string => `${workspace}/${id}`;
+const manifestOf = (backup: BackupKey): string => `${folderOf(backup)}/manifest.json.gz`;
+
+/** Packs and the manifest are written first and the row last, so a backup shows only once whole. */
+export class BackupStore {
+  constructor(
+    private readonly table: Table,
+    private readonly blobs: Blobs,
+  ) {}
+
+  async find({ workspace, id }: BackupKey): Promise<Backup | undefined> {
+    return (await this.table.get<Backup>(workspace, PREFIX + newestFirst(id)))?.value;
+  }
+
+  async get(key: BackupKey): Promise<Backup> {
+    const backup = await this.find(key);
+    if (!backup) throw notFound('backup');
+    return backup;
+  }
+
+  /** Newest first. */
+  page(
+    workspace: string,
+    tenantId: string | undefined,
+    request: PageRequest,
+  ): Promise<Page<Backup>> {
+    return this.table.page(workspace, { ...request, prefix: PREFIX, where: { tenant: tenantId } });
+  }
+
+  async *scan(workspace: string): AsyncGenerator<Backup> {
+    for await (const row of this.table.scan<Backup>(workspace, { prefix: PREFIX })) yield row.value;
+  }
+
+  /** Each call makes a new blob, so a repeated step cannot change a pack that is already in use. */
+  async writePack(backup: BackupKey, items: readonly SealedItem[]): Promise<Pack> {
+    const name = `${folderOf(backup)}/${newId()}.json.gz`;
+    const identified = items.map((item, index) => ({ ...item, id: stableId(name, index) }));
+    await this.blobs.putJson(name, identified);
+    return {
+      name,
+      count: items.length,
+      incomplete: items.filter((item) => !isComplete(item)).length,
+      collections: [...new Set(items.map((item) => item.collection))],
+    };
+  }
+
+  /** Makes the backup visible. If it already is, it stays as it was. */
+  async publish(
+    origin: BackupOrigin,
+    collections: readonly CapturedCollection[],
+    manifest: Manifest,
+  ): Promise<Backup> {
+    const incomplete = manifest.packs.reduce((sum, pack) => sum + pack.incomplete, 0);
+    const value: Backup = {
+      ...origin,
+      complete: incomplete === 0 && collections.every(({ complete }) => complete),
+      item_count: manifest.packs.reduce((sum, pack) => sum + pack.count, 0),
+      incomplete_count: incomplete,
+      collections,
+      created_at: now(),
+    };
+    await this.blobs.createJson(manifestOf(origin), manifest);
+    const key = PREFIX + newestFirst(origin.id);
+    const columns = { tenant: origin.tenant_id ?? '' };
+    const isNew = await this.table.commit(origin.workspace, [
+      { key, value, columns, ifEtag: null },
+    ]);
+    return isNew ? value : this.get(origin);
+  }
+
+  /** Stores a backup that is all in memory, such as an import. Safe to repeat. */
+  async write(
+    origin: BackupOrigin,
+    contents: {
+      readonly items: readonly SealedItem[];
+      readonly collections: readonly CapturedCollection[];
+      readonly references: Manifest['references'];
+    },
+  ): Promise<Backup> {
+    const packs: Pack[] = [];
+    for (const items of chunksOf(contents.items, ITEMS_PER_PACK)) {
+      packs.push(await this.writePack(origin, items));
+    }
+    return this.publish(origin, contents.collections, { packs, references: contents.references });
+  }
+
+  manifest(backup: BackupKey): Promise<Manifest> {
+    return this.blobs.getJson(manifestOf(backup));
+  }
+
+  /** One pack is in memory at a time. Each item comes with its position. */
+  async *items(
+    backup: BackupKey,
+    {
+      collection,
+      after = '',
+    }: { collection?: string | undefined; after?: string | undefined } = {},
+  ): AsyncGenerator<[string, BackupItem]> {
+    let passed = 0;
+    for (const pack of (await this.manifest(backup)).packs) {
+      const first = passed + 1;
+      passed += pack.count;
+      if (passed <= Number(after) || (collection && !pack.collections.includes(collection)))
+        continue;
+      for (const [index, item] of (await this.blobs.getJson<BackupItem[]>(pack.name)).entries()) {
+        const isWanted =
+          first + index > Number(after) && (!collection || item.collection === collection);
+        if (isWanted) yield [String(first + index), item];
+      }
+    }
+  }
+
+  itemPage(
+    backup: BackupKey,
+    collection: string | undefined,
+    request: PageRequest,
+  ): Promise<Page<BackupItem>> {
+    return takePage(this.items(backup, { collection, after: request.after }), request.limit);
+  }
+
+  /** The whole backup in memory. */
+  async contents(backup: Backup): Promise<BackupContents> {
+    const items: BackupItem[] = [];
+    for await (const [, item] of this.items(backup)) items.push(item);
+    const { references } = await this.manifest(backup);
+    return {
+      directoryId: backup.entra_tenant_id,
+      collections: backup.collections,
+      items,
+      references,
+    };
+  }
+
+  async remove(backup: BackupKey): Promise<void> {
+    await this.table.remove(backup.workspace, [PREFIX + newestFirst(backup.id)]);
+    await this.blobs.removeFolder(folderOf(backup));
+  }
+
+  /** Deletes the packs of a backup that was begun and never published. */
+  async discardUnpublished(backup: BackupKey): Promise<void> {
+    if (!(await this.find(backup))) await this.blobs.removeFolder(folderOf(backup));
+  }
+}

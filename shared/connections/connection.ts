@@ -1,0 +1,58 @@
+import { plainText } from '../fields.ts';
+import type { ReasonCode } from '../runs/reason-codes.ts';
+import type { SecretReference } from './credential-store.ts';
+
+export const MICROSOFT = 'microsoft';
+
+export const providerName = plainText(64).toLowerCase();
+
+/** What a row knows of a credential. The secret itself is only in Key Vault. */
+export interface Credential {
+  readonly type: 'client_secret' | 'certificate' | 'federated';
+  readonly client_id: string;
+  readonly expires_at: string | null;
+  /** Null for a federated credential, which has no secret. */
+  readonly secret: SecretReference | null;
+  /** Entra's id of the password, once it is known. */
+  readonly key_id?: string;
+}
+
+export interface Health {
+  readonly status: 'unknown' | 'healthy' | 'degraded' | 'unhealthy';
+  readonly reason_code: ReasonCode | null;
+  readonly checked_at: string | null;
+  readonly run_id: string | null;
+}
+
+export const UNKNOWN_HEALTH: Health = {
+  status: 'unknown',
+  reason_code: null,
+  checked_at: null,
+  run_id: null,
+};
+
+export interface Connection {
+  readonly id: string;
+  readonly provider: string;
+  readonly display_name: string;
+  readonly entra_tenant_id: string;
+  readonly enabled: boolean;
+  readonly credential: Credential | null;
+  readonly health: Health;
+  /** Rises with each change that someone makes. It is the API's ETag. */
+  readonly revision: number;
+  readonly created_at: string;
+  readonly updated_at: string;
+}
+
+/** Differs whenever signing in would: it keys the token cache and dates a health check. */
+export function credentialVersion(credential: Credential | null): string {
+  return [credential?.type, credential?.client_id, credential?.secret?.version].join('/');
+}
+
+const EXPIRY_WARNING_MS = 30 * 86_400_000;
+
+/** True from 30 days before the known expiry, and after it. */
+export function isExpiring(credential: Credential | null): boolean {
+  return Date.parse(credential?.expires_at ?? '') - Date.now() <= EXPIRY_WARNING_MS;
+}

@@ -1,0 +1,68 @@
+import { type ReasonCode, reasons } from '../runs/reason-codes.ts';
+import type { Tenant } from '../tenants/tenant.ts';
+import { connectionsOf, findConnection } from './connection-set.ts';
+import { type Connection, MICROSOFT } from './connection.ts';
+import type { OpenCredential } from './credential-input.ts';
+import type { CredentialStore } from './credential-store.ts';
+
+export interface ResolvedConnection {
+  readonly tenant: Tenant;
+  readonly connection: Connection;
+  readonly credential: OpenCredential;
+}
+
+export interface Unusable {
+  readonly reason: ReasonCode;
+  readonly message: string;
+}
+
+function unusable(reason: ReasonCode, message: string = reasons[reason].description): Unusable {
+  return { reason, message };
+}
+
+export function checkDirectory(tenant: Tenant, connection: Connection): Unusable | undefined {
+  if (connection.entra_tenant_id === tenant.entra_tenant_id) return undefined;
+  return unusable(
+    'tenant_target_mismatch',
+    `The connection names directory ${connection.entra_tenant_id}, but the tenant is ${tenant.entra_tenant_id}.`,
+  );
+}
+
+/**
+ * The one way from a run's pinned connection to a credential. It has no fallback, and it calls no
+ * provider. A vault outage is thrown, because it says nothing about the configuration.
+ */
+export async function resolveConnection(
+  vault: CredentialStore,
+  tenant: Tenant,
+  pinnedId: string | null,
+): Promise<ResolvedConnection | Unusable> {
+  const connection = findConnection(tenant, pinnedId);
+  if (!connection) {
+    if (pinnedId)
+      return unusable('provider_connection_missing', "The run's connection was deleted.");
+    const hasSome = connectionsOf(tenant, MICROSOFT).length > 0;
+    return unusable(hasSome ? 'provider_default_required' : 'provider_connection_missing');
+  }
+  if (!connection.enabled) return unusable('provider_connection_disabled');
+  const mismatch = checkDirectory(tenant, connection);
+  if (mismatch) return mismatch;
+  if (!connection.credential) {
+    return unusable('provider_credential_missing', 'The connection has no credential.');
+  }
+  const { secret, ...described } = connection.credential;
+  if (described.expires_at && Date.parse(described.expires_at) <= Date.now()) {
+    return unusable(
+      'provider_credential_expired',
+      `The credential expired on ${described.expires_at}.`,
+    );
+  }
+  if (!secret) return { tenant, connection, credential: { ...described, value: null } };
+  const reading = await vault.read(secret);
+  if (reading.state === 'found') {
+    return { tenant, connection, credential: { ...described, value: reading.value } };
+  }
+  return reading.state === 'missing'
+    ? unusable('provider_credential_missing', "Key Vault no longer holds the connection's secret.")
+    : unusable('provider_credential_invalid');
+}

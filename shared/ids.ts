@@ -1,0 +1,27 @@
+import { v5, v7 } from 'uuid';
+
+const NAMESPACE = '5d0f6c0e-7a1b-4d53-9a57-3f1c2b8e6a44';
+
+/** Ids sort by the time they were made. */
+export function newId(): string {
+  return v7();
+}
+
+/** The same id for the same parts, so that repeated work names the same record. */
+export function stableId(...parts: (string | number)[]): string {
+  return v5(JSON.stringify(parts), NAMESPACE);
+}
+
+/** A stable id that sorts by the time of the id it comes from. */
+export function derivedId(id: string, purpose: string): string {
+  return id.slice(0, 19) + stableId(id, purpose).slice(19);
+}
+
+/** A key under which later ids come first, because tables only sort upwards. */
+export function newestFirst(id: string): string {
+  return id.replaceAll(/[0-9a-f]/g, (digit) => (15 - Number.parseInt(digit, 16)).toString(16));
+}
+
+export function now(): string {
+  return new Date().toISOString();
+}

@@ -1,0 +1,55 @@
+import { z } from 'zod';
+
+export interface CloudEndpoints {
+  readonly loginUrl: string;
+  readonly graphUrl: string;
+}
+
+const commercial = {
+  loginUrl: 'https://login.microsoftonline.com',
+  graphUrl: 'https://graph.microsoft.com',
+};
+
+const clouds = {
+  global: commercial,
+  gcc: commercial,
+  gcc_high: {
+    loginUrl: 'https://login.microsoftonline.us',
+    graphUrl: 'https://graph.microsoft.us',
+  },
+  dod: { loginUrl: 'https://login.microsoftonline.us', graphUrl: 'https://dod-graph.microsoft.us' },
+  china: {
+    loginUrl: 'https://login.chinacloudapi.cn',
+    graphUrl: 'https://microsoftgraph.chinacloudapi.cn',
+  },
+} as const satisfies Record<string, CloudEndpoints>;
+
+export type Cloud = keyof typeof clouds;
+
+/** Other spellings, such as the names that Microsoft's PowerShell modules use. */
+const aliases = new Map<string, Cloud>([
+  ['public', 'global'],
+  ['gcchigh', 'gcc_high'],
+  ['usgov', 'gcc_high'],
+  ['usgovdod', 'dod'],
+]);
+
+export const cloudSchema = z.preprocess(
+  (value) => {
+    if (typeof value !== 'string') return value;
+    const letters = value.toLowerCase().replaceAll(/[\s_-]/g, '');
+    return aliases.get(letters) ?? letters;
+  },
+  z.enum(Object.keys(clouds) as [Cloud, ...Cloud[]]),
+);
+
+/** `providerUrl` is the setting that puts one server in the place of every cloud. */
+export function endpointsOf(cloud: Cloud, providerUrl: string | undefined): CloudEndpoints {
+  return providerUrl ? { loginUrl: providerUrl, graphUrl: providerUrl } : clouds[cloud];
+}
+
+/** The audience that Entra wants on a managed identity's token when it serves as an assertion. */
+export function tokenExchangeScope(cloud: Cloud): string {
+  const suffix = { global: '', gcc: '', gcc_high: 'USGov', dod: 'USGov', china: 'China' }[cloud];
+  return `api://AzureADTokenExchange${suffix}/.default`;
+}

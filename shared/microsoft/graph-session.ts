@@ -1,0 +1,158 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isJsonObject, type Json, type JsonObject, textOf } from '../json.ts';
+import { log } from '../log.ts';
+import type { Settings } from '../settings.ts';
+import { retryDelay } from './backoff.ts';
+import { graphError } from './graph-errors.ts';
+import { type GraphCall, type GraphReply, type Method, roundTrip } from './graph-http.ts';
+import type { CallOptions, Graph, GraphPage } from './graph.ts';
+import type { Pacer } from './pacer.ts';
+import { ProviderError } from './provider-error.ts';
+import { ReadBatcher } from './read-batcher.ts';
+
+export interface TokenSource {
+  get(): Promise<string>;
+  /** Graph found the token invalid: the next call needs a new one. */
+  replace(): void;
+  /** A permission was missing. It may be granted soon, so the next run needs a new token. */
+  uncache(): void;
+}
+
+export interface SessionParts {
+  readonly graphUrl: string;
+  readonly tokens: TokenSource;
+  readonly pacer: Pacer;
+  readonly settings: Settings;
+  readonly signal: AbortSignal;
+}
+
+function isSuccess({ status }: GraphReply): boolean {
+  return status !== undefined && status >= 200 && status < 300;
+}
+
+function untrusted(detail: string): ProviderError {
+  return new ProviderError('provider_rejected', `Graph ${detail}.`);
+}
+
+/** Graph for one connection: paging, batching, pacing and retries. */
+export class GraphSession implements Graph {
+  readonly #batchers = new Map<string, ReadBatcher>();
+
+  constructor(private readonly parts: SessionParts) {}
+
+  urlOf(path: string, options: CallOptions = {}): string {
+    return `${this.parts.graphUrl}/${options.version ?? 'beta'}/${path.replace(/^\//, '')}`;
+  }
+
+  async get(path: string, options: CallOptions = {}): Promise<JsonObject> {
+    const url = this.#resolve(path, options);
+    const batcher = this.#batcherFor(url);
+    for (let attempt = 1; ; attempt++) {
+      const reply = await batcher.read({ method: 'GET', url, headers: options.headers });
+      if (isSuccess(reply) && isJsonObject(reply.body)) return reply.body;
+      if (reply.status === 204) return {};
+      await this.#waitOrThrow(graphError(reply), attempt, reply.jitter);
+    }
+  }
+
+  async page(path: string, options?: CallOptions): Promise<GraphPage> {
+    const body = await this.get(path, options);
+    if (!Array.isArray(body.value) || !body.value.every(isJsonObject)) {
+      throw untrusted('gave something other than a list');
+    }
+    const nextLink = textOf(body['@odata.nextLink']) || undefined;
+    if (nextLink === path) throw untrusted('gave a page that links to itself');
+    return { items: body.value, nextLink };
+  }
+
+  async list(path: string, options?: CallOptions): Promise<JsonObject[]> {
+    const pages: JsonObject[][] = [];
+    const followed = new Set<string>();
+    for (let link: string | undefined = path; link !== undefined;) {
+      if (followed.has(link)) throw untrusted('gave pages that link in a circle');
+      followed.add(link);
+      const page = await this.page(link, options);
+      pages.push(page.items);
+      link = page.nextLink;
+    }
+    return pages.flat();
+  }
+
+  async write(
+    method: Exclude<Method, 'GET'>,
+    path: string,
+    body?: Json,
+    options: CallOptions = {},
+  ): Promise<JsonObject | undefined> {
+    const call = { method, url: this.#resolve(path, options), headers: options.headers, body };
+    let unsure = false;
+    for (let attempt = 1; ; attempt++) {
+      const reply = await this.#send(call, 'write', 1);
+      if (isSuccess(reply)) return isJsonObject(reply.body) ? reply.body : undefined;
+      if (unsure && method === 'DELETE' && reply.status === 404) return undefined;
+      const { reason, message, details } = graphError(reply);
+      unsure ||= reason === 'provider_unavailable';
+      const error = new ProviderError(reason, message, { ...details, unsure });
+      if (unsure && method === 'POST') throw this.#logged(error);
+      await this.#waitOrThrow(error, attempt);
+    }
+  }
+
+  /** The token goes only to this cloud's Graph, wherever a `nextLink` may point. */
+  #resolve(path: string, options: CallOptions): string {
+    if (!/^[a-z][a-z\d+.-]*:\/\//i.test(path))
+      return this.urlOf(path, options).replaceAll(' ', '%20');
+    const origin = URL.canParse(path) ? new URL(path).origin : undefined;
+    if (origin !== new URL(this.parts.graphUrl).origin) {
+      throw untrusted('gave a link to another host, which was not followed');
+    }
+    return path.replace(/^https:\/\/[^/]+/i, origin);
+  }
+
+  #batcherFor(url: string): ReadBatcher {
+    const baseUrl = /^.*?\/(beta|v1\.0)(?=\/)/.exec(url)?.[0];
+    if (!baseUrl) throw untrusted('gave a link without an API version');
+    const batcher =
+      this.#batchers.get(baseUrl) ??
+      new ReadBatcher(baseUrl, (call, reads) => this.#send(call, 'read', reads));
+    this.#batchers.set(baseUrl, batcher);
+    return batcher;
+  }
+
+  async #send(call: GraphCall, kind: 'read' | 'write', count: number): Promise<GraphReply> {
+    const { pacer, tokens, settings, signal } = this.parts;
+    await pacer.admit(kind, count, signal);
+    const token = await tokens.get();
+    signal.throwIfAborted();
+    const stop = new AbortController();
+    const abort = (): void => stop.abort();
+    const timer = setTimeout(abort, settings.TENANTOPS_PROVIDER_TIMEOUT_MS);
+    signal.addEventListener('abort', abort);
+    const reply = await roundTrip(call, token, stop.signal);
+    signal.removeEventListener('abort', abort);
+    clearTimeout(timer);
+    signal.throwIfAborted();
+    return reply;
+  }
+
+  async #waitOrThrow(error: ProviderError, attempt: number, jitter?: number): Promise<void> {
+    const { pacer, tokens, settings, signal } = this.parts;
+    if (error.reason === 'provider_permission_missing') tokens.uncache();
+    if (error.reason === 'provider_auth_failed') {
+      tokens.replace();
+      if (attempt === 1) return;
+    }
+    const delay = retryDelay(error, attempt, settings.TENANTOPS_RETRY_BASE_MS, jitter);
+    if (delay === undefined) throw this.#logged(error);
+    if (error.reason === 'rate_limited') pacer.throttled(delay);
+    await sleep(delay, undefined, { signal });
+  }
+
+  /** Graph's message stays out of the log, because it can quote what was written. */
+  #logged(error: ProviderError): ProviderError {
+    const { status, graphCode, requestId } = error.details;
+    const fields = { reason_code: error.reason, status, graph_code: graphCode };
+    log('warn', 'graph.call_failed', { ...fields, request_id: requestId });
+    return error;
+  }
+}

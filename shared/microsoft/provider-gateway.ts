@@ -1,0 +1,109 @@
+import { setMaxListeners } from 'node:events';
+import type { TokenCredential } from '@azure/identity';
+import { LRUCache } from 'lru-cache';
+import { credentialVersion } from '../connections/connection.ts';
+import type { ResolvedConnection } from '../connections/resolve-connection.ts';
+import { textOf } from '../json.ts';
+import type { Settings } from '../settings.ts';
+import { endpointsOf } from './clouds.ts';
+import { GraphSession } from './graph-session.ts';
+import type { Graph, GraphReader } from './graph.ts';
+import { Pacer } from './pacer.ts';
+import { isCallFailure, ProviderError } from './provider-error.ts';
+import { type ProviderToken, signIn } from './sign-in.ts';
+
+const RENEW_BEFORE_MS = 5 * 60_000;
+const CACHED_CONNECTIONS = 10_000;
+
+export interface ProviderSession {
+  readonly graph: Graph;
+  readonly claims: ProviderToken['claims'];
+}
+
+export interface OpenOptions {
+  /** Signs in anew, so that a revoked secret shows. */
+  readonly freshToken?: boolean;
+  /** The credential is not the connection's yet: its token stays out of the cache. */
+  readonly candidate?: boolean;
+  readonly signal?: AbortSignal;
+}
+
+function checkAnswersFor(expected: string, actual: string | undefined): void {
+  if (actual === undefined || actual.toLowerCase() === expected) return;
+  const message = `The provider answered for directory ${actual}, not for ${expected}.`;
+  throw new ProviderError('tenant_target_mismatch', message, { endsRun: true });
+}
+
+/** Asks Graph whose directory this is. Undefined if the app may not ask. */
+export async function confirmDirectory(
+  graph: GraphReader,
+  expected: string,
+): Promise<{ name: string | null } | undefined> {
+  try {
+    const [organization] = await graph.list('organization?$select=id,displayName', {
+      version: 'v1.0',
+    });
+    checkAnswersFor(expected, textOf(organization?.id));
+    return organization && { name: textOf(organization.displayName) ?? null };
+  } catch (error) {
+    const passing = ['provider_unavailable', 'rate_limited'];
+    if (isCallFailure(error) && !passing.includes(error.reason)) return undefined;
+    throw error;
+  }
+}
+
+/** The only way to Entra and Graph. It takes a resolved connection and nothing else. */
+export class ProviderGateway {
+  readonly #tokens = new LRUCache<string, ProviderToken>({ max: CACHED_CONNECTIONS });
+  readonly #pacers = new LRUCache<string, Pacer>({ max: CACHED_CONNECTIONS });
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly identity: TokenCredential,
+  ) {}
+
+  async open(resolved: ResolvedConnection, options: OpenOptions = {}): Promise<ProviderSession> {
+    const { tenant, connection } = resolved;
+    const key = [connection.id, tenant.cloud, credentialVersion(connection.credential)].join('/');
+    const cache = options.candidate ? undefined : this.#tokens;
+    if (options.freshToken) cache?.delete(key);
+    const acquire = async (): Promise<ProviderToken> => {
+      const token = await signIn(resolved, this.settings, this.identity);
+      checkAnswersFor(tenant.entra_tenant_id, token.claims?.tid);
+      return token;
+    };
+    const cached = cache?.get(key);
+    const first = cached ?? (await acquire());
+    let current: Promise<ProviderToken> | undefined = Promise.resolve(first);
+    const signal = options.signal ?? new AbortController().signal;
+    // Every read of a slice may be waiting on the signal at once.
+    setMaxListeners(0, signal);
+    const graph = new GraphSession({
+      graphUrl: endpointsOf(tenant.cloud, this.settings.TENANTOPS_PROVIDER_URL).graphUrl,
+      tokens: {
+        get: async () => (await (current ??= acquire())).value,
+        replace: () => {
+          current = undefined;
+          cache?.delete(key);
+        },
+        uncache: () => cache?.delete(key),
+      },
+      pacer: this.#pacerFor(resolved),
+      settings: this.settings,
+      signal,
+    });
+    if (!cached) {
+      if (!first.claims?.tid) await confirmDirectory(graph, tenant.entra_tenant_id);
+      const ttl = Math.floor(first.expiresAt - Date.now() - RENEW_BEFORE_MS);
+      if (ttl > 0) cache?.set(key, first, { ttl });
+    }
+    return { graph, claims: first.claims };
+  }
+
+  #pacerFor({ connection, credential }: ResolvedConnection): Pacer {
+    const key = `${connection.entra_tenant_id}/${credential.client_id}`;
+    const pacer = this.#pacers.get(key) ?? new Pacer(this.settings.TENANTOPS_WRITES_PER_20_SECONDS);
+    this.#pacers.set(key, pacer);
+    return pacer;
+  }
+}

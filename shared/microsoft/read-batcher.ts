@@ -1,0 +1,94 @@
+import { isJsonObject, type JsonObject, objectsOf, tryParseJson } from '../json.ts';
+import { type GraphCall, type GraphReply, NO_ANSWER } from './graph-http.ts';
+
+const BATCH_SIZE = 20;
+const ROUND_TRIPS_AT_ONCE = 8;
+
+export interface BatchedReply extends GraphReply {
+  /** The same for reads that travelled together, so that their retries travel together too. */
+  readonly jitter: number;
+}
+
+interface Waiting {
+  readonly call: GraphCall;
+  readonly resolve: (reply: BatchedReply) => void;
+  readonly reject: (error: unknown) => void;
+}
+
+function itemReply(response: JsonObject | undefined): GraphReply {
+  if (typeof response?.status !== 'number') return NO_ANSWER;
+  const headers = Object.entries(isJsonObject(response.headers) ? response.headers : {}).map(
+    ([name, value]): [string, string] => [
+      name.toLowerCase(),
+      typeof value === 'string' ? value : JSON.stringify(value),
+    ],
+  );
+  // A body that Graph does not take for JSON comes as base64.
+  const body =
+    typeof response.body === 'string'
+      ? tryParseJson(Buffer.from(response.body, 'base64').toString())
+      : response.body;
+  return { status: response.status, headers: Object.fromEntries(headers), body };
+}
+
+/** Gathers the reads of one API version that are made at the same time into `$batch` calls. */
+export class ReadBatcher {
+  readonly #waiting: Waiting[] = [];
+  #inFlight = 0;
+  #scheduled = false;
+
+  constructor(
+    private readonly baseUrl: string,
+    private readonly send: (call: GraphCall, reads: number) => Promise<GraphReply>,
+  ) {}
+
+  read(call: GraphCall): Promise<BatchedReply> {
+    return new Promise((resolve, reject) => {
+      this.#waiting.push({ call, resolve, reject });
+      this.#schedule();
+    });
+  }
+
+  #schedule(): void {
+    if (this.#scheduled) return;
+    this.#scheduled = true;
+    setImmediate(() => {
+      this.#scheduled = false;
+      while (this.#waiting.length > 0 && this.#inFlight < ROUND_TRIPS_AT_ONCE) {
+        void this.#dispatch(this.#waiting.splice(0, BATCH_SIZE));
+      }
+    });
+  }
+
+  async #dispatch(reads: Waiting[]): Promise<void> {
+    this.#inFlight++;
+    try {
+      const replies = await this.#exchange(reads.map(({ call }) => call));
+      const jitter = Math.random();
+      reads.forEach(({ resolve }, index) => resolve({ ...(replies[index] ?? NO_ANSWER), jitter }));
+    } catch (error) {
+      for (const { reject } of reads) reject(error);
+    } finally {
+      this.#inFlight--;
+      this.#schedule();
+    }
+  }
+
+  async #exchange(calls: GraphCall[]): Promise<GraphReply[]> {
+    if (calls.length === 1) return Promise.all(calls.map((call) => this.send(call, 1)));
+    const requests = calls.map(({ url, headers }, index) => ({
+      id: String(index + 1),
+      method: 'GET',
+      url: url.slice(this.baseUrl.length),
+      ...(headers && { headers }),
+    }));
+    const url = `${this.baseUrl}/$batch`;
+    const reply = await this.send({ method: 'POST', url, body: { requests } }, calls.length);
+    if (reply.status !== 200) {
+      // The envelope's 404 must not read as "this object does not exist".
+      return calls.map(() => (reply.status === 404 ? NO_ANSWER : reply));
+    }
+    const responses = isJsonObject(reply.body) ? objectsOf(reply.body.responses) : [];
+    return requests.map(({ id }) => itemReply(responses.find((response) => response.id === id)));
+  }
+}

@@ -1,0 +1,107 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import {
+  ClientAssertionCredential,
+  ClientCertificateCredential,
+  ClientSecretCredential,
+  type ClientSecretCredentialOptions,
+  type TokenCredential,
+} from '@azure/identity';
+import { decodeJwt } from 'jose';
+import { z } from 'zod';
+import type { ResolvedConnection } from '../connections/resolve-connection.ts';
+import type { Settings } from '../settings.ts';
+import { parseRetryAfter, retryDelay } from './backoff.ts';
+import { endpointsOf, tokenExchangeScope } from './clouds.ts';
+import { entraError, type EntraReply } from './entra-errors.ts';
+import { ProviderError } from './provider-error.ts';
+
+const claimsSchema = z.object({
+  tid: z.string().optional(),
+  oid: z.string().optional(),
+  roles: z.array(z.string()).default([]),
+});
+
+export interface ProviderToken {
+  readonly value: string;
+  readonly expiresAt: number;
+  /** Hints only: Microsoft may make Graph tokens unreadable, and then this is undefined. */
+  readonly claims: z.infer<typeof claimsSchema> | undefined;
+}
+
+function claimsOf(token: string): ProviderToken['claims'] {
+  try {
+    return claimsSchema.parse(decodeJwt(token));
+  } catch {
+    return undefined;
+  }
+}
+
+function buildCredential(
+  { tenant, connection, credential }: ResolvedConnection,
+  identity: TokenCredential,
+  options: ClientSecretCredentialOptions,
+): TokenCredential {
+  const app = [connection.entra_tenant_id, credential.client_id] as const;
+  if (credential.value === null) {
+    const assertion = async (): Promise<string> =>
+      (await identity.getToken(tokenExchangeScope(tenant.cloud)))?.token ?? '';
+    return new ClientAssertionCredential(...app, assertion, options);
+  }
+  return credential.type === 'certificate'
+    ? new ClientCertificateCredential(...app, { certificate: credential.value }, options)
+    : new ClientSecretCredential(...app, credential.value, options);
+}
+
+/** Each attempt builds a new credential, because an old one would answer from its own cache. */
+async function requestToken(
+  resolved: ResolvedConnection,
+  settings: Settings,
+  identity: TokenCredential,
+): Promise<ProviderToken | ProviderError> {
+  const { loginUrl, graphUrl } = endpointsOf(
+    resolved.tenant.cloud,
+    settings.TENANTOPS_PROVIDER_URL,
+  );
+  // The library's errors lose the status, and for an unknown directory the AADSTS code too.
+  let reply: EntraReply | undefined;
+  const credential = buildCredential(resolved, identity, {
+    authorityHost: loginUrl,
+    disableInstanceDiscovery: true,
+    retryOptions: { maxRetries: 0 },
+    additionalPolicies: [
+      {
+        position: 'perCall',
+        policy: {
+          name: 'observeEntra',
+          async sendRequest(request, next) {
+            reply = undefined;
+            request.abortSignal = AbortSignal.timeout(settings.TENANTOPS_PROVIDER_TIMEOUT_MS);
+            const response = await next(request);
+            const retryAfterMs = parseRetryAfter(response.headers.get('retry-after'));
+            if (response.status >= 300) {
+              reply = { status: response.status, body: response.bodyAsText ?? '', retryAfterMs };
+            }
+            return response;
+          },
+        },
+      },
+    ],
+  });
+  const token = await credential.getToken(`${graphUrl}/.default`).catch(() => null);
+  if (!token) return entraError(reply, resolved.credential.value);
+  return { value: token.token, expiresAt: token.expiresOnTimestamp, claims: claimsOf(token.token) };
+}
+
+export async function signIn(
+  resolved: ResolvedConnection,
+  settings: Settings,
+  identity: TokenCredential,
+): Promise<ProviderToken> {
+  for (let attempt = 1; ; attempt++) {
+    const result = await requestToken(resolved, settings, identity);
+    if (!(result instanceof ProviderError)) return result;
+    const delay = retryDelay(result, attempt, settings.TENANTOPS_RETRY_BASE_MS);
+    if (delay === undefined) throw result;
+    await sleep(delay);
+  }
+}

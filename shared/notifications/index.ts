@@ -1,0 +1,3 @@
+import type { RunObserver } from '../runs/end-run.ts';
+
+export const runObservers: readonly RunObserver[] = [];

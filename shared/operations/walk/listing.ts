@@ -1,0 +1,167 @@
+/**
+ * Lists a tenant's objects into slices in scratch blobs. All listing is done before any object is
+ * read, because Graph's pages shift under edits, and the shorter the listing the less can slip by.
+ */
+import { chunksOf } from '../../async.ts';
+import type { CapturedCollection } from '../../backups/backup.ts';
+import { newId } from '../../ids.ts';
+import { listPage, sourceIdOf } from '../../intune/capture/index.ts';
+import { type IntuneType, intuneTypeOf } from '../../intune/registry/index.ts';
+import { hasSecrets } from '../../intune/secrets/index.ts';
+import type { JsonObject } from '../../json.ts';
+import type { GraphReader } from '../../microsoft/graph.ts';
+import { isCallFailure, ProviderError } from '../../microsoft/provider-error.ts';
+import type { ProviderStepContext } from '../operation.ts';
+
+type Context = Pick<ProviderStepContext<unknown, unknown>, 'services' | 'run' | 'graph'>;
+
+export interface Listed {
+  readonly collection: string;
+  readonly object: JsonObject;
+}
+
+export interface Listing {
+  readonly collections: readonly CapturedCollection[];
+  /** The collections that have more pages, each with its next link, or null for its first page. */
+  readonly open: Readonly<Record<string, string | null>>;
+  readonly slices: readonly string[];
+  /** The blob with the ids listed so far, by collection. */
+  readonly seen?: string;
+}
+
+type Seen = Record<string, string[]>;
+
+const SLICES_PER_STEP = 4;
+const MAX_FRUITLESS_PAGES = 200;
+
+export function newListing(types: readonly IntuneType[]): Listing {
+  return {
+    collections: types.map(({ collection }) => ({ collection, count: 0, complete: false })),
+    open: Object.fromEntries(types.map(({ collection }) => [collection, null])),
+    slices: [],
+  };
+}
+
+export function isListed(listing: Listing): boolean {
+  return Object.keys(listing.open).length === 0;
+}
+
+export function totalOf(listing: Listing): number {
+  return listing.collections.reduce((sum, { count }) => sum + count, 0);
+}
+
+export async function putScratch({ services, run }: Context, value: unknown): Promise<string> {
+  const name = `${run.id}/${newId()}.json.gz`;
+  await services.work.putJson(name, value);
+  return name;
+}
+
+/** A list can hold secrets, such as Wi-Fi keys. Such an object rests sealed, even in scratch. */
+async function putSlice(context: Context, slice: readonly Listed[]): Promise<string> {
+  const stored = slice.map(async (listed) => {
+    if (!hasSecrets({ content: listed.object })) return listed;
+    const sealer = await context.services.sealingKeys.sealer(context.run.workspace);
+    return sealer.seal(JSON.stringify(listed));
+  });
+  return putScratch(context, await Promise.all(stored));
+}
+
+export async function readSlice({ services, run }: Context, name: string): Promise<Listed[]> {
+  const opened = (await services.work.getJson<(Listed | string)[]>(name)).map(async (stored) =>
+    typeof stored === 'string'
+      ? (JSON.parse((await services.sealingKeys.open(run.workspace, stored)).toString()) as Listed)
+      : stored,
+  );
+  return Promise.all(opened);
+}
+
+export async function seenIds({ services }: Context, listing: Listing): Promise<Seen> {
+  return listing.seen ? services.work.getJson<Seen>(listing.seen) : {};
+}
+
+export function describeFailure(type: IntuneType, error: ProviderError): string {
+  const needs = type.permissions.read.join(' and ');
+  const lead = error.reason === 'provider_permission_missing' ? `The app needs ${needs}. ` : '';
+  return `${lead}${error.message}`;
+}
+
+interface Paged {
+  readonly objects: JsonObject[];
+  readonly nextLink: string | undefined;
+  readonly failure?: ProviderError;
+}
+
+/** Pages until the list ends or the step's room, which all collections share, runs out. */
+async function pageOn(
+  type: IntuneType,
+  graph: GraphReader,
+  from: string | undefined,
+  seen: Set<string>,
+  room: { left: number },
+): Promise<Paged> {
+  const objects: JsonObject[] = [];
+  let nextLink = from;
+  let fruitless = 0;
+  try {
+    for (;;) {
+      const page = await listPage(type, graph, nextLink);
+      const fresh = page.items.filter((item) => seen.size < seen.add(sourceIdOf(type, item)).size);
+      objects.push(...fresh);
+      room.left -= fresh.length;
+      nextLink = page.nextLink;
+      fruitless = fresh.length > 0 ? 0 : fruitless + 1;
+      if (!nextLink || (room.left <= 0 && fruitless === 0)) return { objects, nextLink };
+      if (fruitless === MAX_FRUITLESS_PAGES) {
+        throw new ProviderError('provider_rejected', "Graph's pages go on without anything new.");
+      }
+    }
+  } catch (error) {
+    if (!isCallFailure(error)) throw error;
+    return { objects, nextLink: undefined, failure: error };
+  }
+}
+
+export async function listMore(context: Context, listing: Listing): Promise<Listing> {
+  const sliceSize = context.services.settings.TENANTOPS_SLICE_SIZE;
+  const seen = await seenIds(context, listing);
+  const room = { left: sliceSize * SLICES_PER_STEP };
+  const open: Record<string, string> = {};
+  const results = await Promise.all(
+    listing.collections.map(async (before): Promise<[CapturedCollection, Listed[]]> => {
+      const { collection } = before;
+      const from = listing.open[collection];
+      if (from === undefined) return [before, []];
+      const type = intuneTypeOf(collection);
+      const ids = new Set(seen[collection]);
+      const { objects, nextLink, failure } = await pageOn(
+        type,
+        context.graph,
+        from ?? undefined,
+        ids,
+        room,
+      );
+      seen[collection] = [...ids];
+      if (nextLink) open[collection] = nextLink;
+      const cause = failure && {
+        reason_code: failure.reason,
+        message: describeFailure(type, failure),
+      };
+      const after = { collection, count: ids.size, complete: !nextLink && !failure, ...cause };
+      return [after, objects.map((object) => ({ collection, object }))];
+    }),
+  );
+  const slices = chunksOf(
+    results.flatMap(([, listed]) => listed),
+    sliceSize,
+  );
+  const [seenBlob, ...added] = await Promise.all([
+    putScratch(context, seen),
+    ...slices.map((slice) => putSlice(context, slice)),
+  ]);
+  return {
+    collections: results.map(([collection]) => collection),
+    open,
+    slices: [...listing.slices, ...added],
+    seen: seenBlob,
+  };
+}

@@ -1,0 +1,76 @@
+import { newestFirst, newId } from '../ids.ts';
+import type { SealedItem } from '../intune/item.ts';
+import type { Blobs } from '../storage/blobs.ts';
+import type { Row } from '../storage/entity.ts';
+import type { Page, PageRequest } from '../storage/page.ts';
+import type { Table, Write } from '../storage/table.ts';
+import type { Policy, PolicyVersion } from './policy.ts';
+
+export interface PolicyUpdate {
+  readonly policy: Policy;
+  /** Null for a policy that has no row yet. */
+  readonly etag: string | null;
+  readonly version?: PolicyVersion;
+}
+
+/** A policy and its version are two rows, and a transaction holds a hundred. */
+export const UPDATES_PER_COMMIT = 50;
+
+export const POLICY_PREFIX = 'policy|';
+export const VERSION_PREFIX = 'version|';
+
+const versionsOf = (policyId: string): string => `${VERSION_PREFIX}${policyId}|`;
+
+function writesOf({ policy, etag, version }: PolicyUpdate): Write[] {
+  const columns = { collection: policy.collection, removed: policy.removed_at !== null };
+  const row = { key: POLICY_PREFIX + policy.id, value: policy, columns, ifEtag: etag };
+  if (!version) return [row];
+  const key = versionsOf(policy.id) + newestFirst(String(version.version).padStart(9, '0'));
+  return [row, { key, value: version }];
+}
+
+/** A tenant's policies and versions share a partition. Their content is in packs, under its id. */
+export class PolicyStore {
+  constructor(
+    readonly table: Table,
+    readonly blobs: Blobs,
+  ) {}
+
+  find(tenantId: string, id: string): Promise<Row<Policy> | undefined> {
+    return this.table.get(tenantId, POLICY_PREFIX + id);
+  }
+
+  all(tenantId: string): Promise<Row<Policy>[]> {
+    return this.table.all(tenantId, { prefix: POLICY_PREFIX });
+  }
+
+  page(
+    tenantId: string,
+    where: { collection: string | undefined; removed: boolean | undefined },
+    request: PageRequest,
+  ): Promise<Page<Policy>> {
+    return this.table.page(tenantId, { ...request, prefix: POLICY_PREFIX, where });
+  }
+
+  /** Newest first. */
+  versions(tenantId: string, policyId: string, request: PageRequest): Promise<Page<PolicyVersion>> {
+    return this.table.page(tenantId, { ...request, prefix: versionsOf(policyId) });
+  }
+
+  /** False, with nothing stored, if any of the policies has changed since it was read. */
+  commit(tenantId: string, updates: readonly PolicyUpdate[]): Promise<boolean> {
+    return this.table.commit(tenantId, updates.flatMap(writesOf));
+  }
+
+  async writePack(tenantId: string, items: readonly SealedItem[]): Promise<string> {
+    const name = `${tenantId}/${newId()}.json.gz`;
+    await this.blobs.putJson(name, items);
+    return name;
+  }
+
+  async itemOf({ location }: PolicyVersion): Promise<SealedItem | undefined> {
+    return location
+      ? (await this.blobs.getJson<SealedItem[]>(location.pack))[location.index]
+      : undefined;
+  }
+}

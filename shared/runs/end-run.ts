@@ -1,0 +1,90 @@
+import { now } from '../ids.ts';
+import { log, logError } from '../log.ts';
+import { operationOf } from '../operations/operation.ts';
+import { Problem } from '../problem.ts';
+import type { Services } from '../services.ts';
+import { isTransientStorageError } from '../storage/errors.ts';
+import { reasons } from './reason-codes.ts';
+import type { Ending, Run, RunKey } from './run.ts';
+
+/** Told of a run just before it shows as completed, and again if that is interrupted. */
+export type RunObserver = (services: Services, run: Run) => Promise<void>;
+
+const MAX_MESSAGE_LENGTH = 2000;
+
+export const CANCELLED: Ending = { outcome: 'cancelled', message: 'The run was cancelled.' };
+
+function completed(run: Run, ending: Ending): Run {
+  const reason = ending.reason && reasons[ending.reason];
+  return {
+    ...run,
+    status: 'completed',
+    outcome: ending.outcome,
+    reason_code: ending.reason ?? null,
+    message: (ending.message ?? reason?.description)?.slice(0, MAX_MESSAGE_LENGTH) ?? null,
+    next_steps: ending.nextSteps ?? reason?.nextSteps ?? [],
+    result: ending.result ?? null,
+    progress: ending.progress ?? run.progress,
+    waiting: null,
+    completed_at: now(),
+    checkpoint: null,
+  };
+}
+
+/** A fault in a hook must not keep the run open for ever. Only an outage is worth waiting out. */
+function passOver(error: unknown): undefined {
+  if (isTransientStorageError(error)) throw error;
+  logError('run.hook_failed', error);
+  return undefined;
+}
+
+/** Completes a run whose ending is settled. Safe to repeat. */
+export async function windUp(services: Services, run: Run): Promise<Run> {
+  if (!run.checkpoint?.ending) return run;
+  const { state, ending } = run.checkpoint;
+  const context = { services, run, parameters: run.parameters, state };
+  const concluded = await operationOf(services, run).conclude?.(context, ending).catch(passOver);
+  const final = completed(run, concluded ?? ending);
+  for (const observe of services.observers) await observe(services, final).catch(passOver);
+  const stored = await services.runs.change(run, () => final);
+  if (stored === final) {
+    const { id, workspace, tenant_id, type, outcome, reason_code } = final;
+    const connection_id = final.context.provider_connection_id;
+    const fields = { run_id: id, workspace, tenant_id, connection_id, type, outcome, reason_code };
+    log('info', 'run.completed', fields);
+  }
+  if (run.started_at) await services.work.removeFolder(run.id);
+  return stored;
+}
+
+/** The first ending to be stored wins. `applies` can withdraw this one on seeing the latest run. */
+export async function endRun(
+  services: Services,
+  key: RunKey,
+  ending: Ending,
+  {
+    applies = () => true,
+    credential,
+  }: { applies?: (run: Run) => boolean; credential?: string } = {},
+): Promise<Run> {
+  const run = await services.runs.change(key, (current) =>
+    current.checkpoint && !current.checkpoint.ending && applies(current)
+      ? { ...current, checkpoint: { ...current.checkpoint, ending, credential } }
+      : undefined,
+  );
+  return windUp(services, run);
+}
+
+/** A run that is not in the middle of a step ends at once. Any other ends when it next looks. */
+export async function cancelRun(services: Services, key: RunKey): Promise<Run> {
+  const run = await services.runs.change(key, (current) => ({
+    ...current,
+    cancel_requested: true,
+  }));
+  if (run.status === 'completed' && run.outcome !== 'cancelled') {
+    throw new Problem(409, 'run_completed', `The run has already ended as ${run.outcome}.`);
+  }
+  return endRun(services, key, CANCELLED, {
+    applies: ({ status, waiting }) => status === 'queued' || waiting !== null,
+  });
+}

@@ -1,0 +1,58 @@
+import { newId } from '../ids.ts';
+import { ContentionError } from '../storage/errors.ts';
+import type { Table } from '../storage/table.ts';
+
+interface Holding {
+  readonly holder: string;
+  readonly until: number;
+}
+
+const PARTITION = '~leases';
+
+/**
+ * Durable Functions can deliver an activity twice at once. Two workers on one step of a restore
+ * would both create what is missing, so a run that writes is stepped under a lease.
+ */
+export class Lease {
+  readonly #holder = newId();
+  #until = 0;
+
+  constructor(
+    private readonly table: Table,
+    private readonly runId: string,
+    private readonly durationMs: number,
+  ) {}
+
+  /** Takes the lease if it is free or has lapsed. */
+  take(): Promise<boolean> {
+    return this.#write(this.durationMs, (held) => !held || held.until < Date.now());
+  }
+
+  /** Extends the lease when a third of it is spent. Throws if another worker has had it since. */
+  async keep(): Promise<void> {
+    const isFresh = (): boolean => this.#until - Date.now() > (this.durationMs * 2) / 3;
+    // The second try is for a renewal that raced with this worker's own heartbeat.
+    for (let tries = 0; tries < 2; tries++) {
+      if (isFresh() || (await this.#write(this.durationMs, () => false))) return;
+    }
+    throw new ContentionError();
+  }
+
+  async release(): Promise<void> {
+    await this.#write(-1, () => false);
+  }
+
+  async discard(): Promise<void> {
+    await this.table.remove(PARTITION, [this.runId]);
+  }
+
+  async #write(forMs: number, isFree: (held: Holding | undefined) => boolean): Promise<boolean> {
+    const row = await this.table.get<Holding>(PARTITION, this.runId);
+    if (row?.value.holder !== this.#holder && !isFree(row?.value)) return false;
+    const value: Holding = { holder: this.#holder, until: Date.now() + forMs };
+    const ifEtag = row?.etag ?? null;
+    const won = await this.table.commit(PARTITION, [{ key: this.runId, value, ifEtag }]);
+    if (won) this.#until = value.until;
+    return won;
+  }
+}

@@ -1,0 +1,178 @@
+import { findConnection } from '../connections/connection-set.ts';
+import { credentialVersion } from '../connections/connection.ts';
+import { resolveConnection } from '../connections/resolve-connection.ts';
+import { now } from '../ids.ts';
+import { logError } from '../log.ts';
+import { LONGEST_WAIT_MS } from '../microsoft/backoff.ts';
+import { ProviderError } from '../microsoft/provider-error.ts';
+import {
+  type Operation,
+  operationOf,
+  type StepContext,
+  type StepResult,
+} from '../operations/operation.ts';
+import type { Services } from '../services.ts';
+import { isTransientStorageError } from '../storage/errors.ts';
+import type { Tenant } from '../tenants/tenant.ts';
+import { CANCELLED, endRun, windUp } from './end-run.ts';
+import type { Lease } from './lease.ts';
+import { ReasonedError } from './reason-codes.ts';
+import type { Checkpoint, Run } from './run.ts';
+
+type StepOutcome = StepResult<unknown> | { readonly defer: { ms: number; reason: string } };
+
+const WATCH_EVERY_MS = 1000;
+const MAX_DEFERRALS = 3;
+const LONGEST_DEFERRAL_MS = 3_600_000;
+
+function isAtStep(run: Run, step: number): run is Run & { checkpoint: Checkpoint } {
+  return run.checkpoint?.step === step && !run.checkpoint.ending;
+}
+
+async function markRunning(services: Services, run: Run): Promise<Run> {
+  if (run.status === 'running' && !run.waiting) return run;
+  return services.runs.change(run, (current) =>
+    current.checkpoint?.ending
+      ? undefined
+      : { ...current, status: 'running', started_at: current.started_at ?? now(), waiting: null },
+  );
+}
+
+async function perform(
+  services: Services,
+  operation: Operation,
+  before: Run,
+  tenant: Tenant | undefined,
+  watch: { signal: AbortSignal; cancelRequested: () => Promise<boolean> },
+): Promise<StepOutcome> {
+  if (before.cancel_requested) return { end: CANCELLED };
+  const { signal, cancelRequested } = watch;
+  const begin = async (): Promise<StepContext<unknown, unknown> | undefined> => {
+    const run = await markRunning(services, before);
+    if (run.cancel_requested || !isAtStep(run, before.checkpoint?.step ?? 0)) return undefined;
+    return {
+      services,
+      run,
+      parameters: run.parameters,
+      state: run.checkpoint.state,
+      cancelRequested,
+    };
+  };
+  if (!operation.needsProvider) {
+    const context = await begin();
+    return context ? operation.step(context) : { end: CANCELLED };
+  }
+  if (!tenant) throw new Error('The run has no tenant.');
+  const resolved = await resolveConnection(
+    services.vault,
+    tenant,
+    before.context.provider_connection_id,
+  );
+  if ('reason' in resolved) {
+    // "Blocked" promises that the provider was never called.
+    return { end: { outcome: before.started_at ? 'failed' : 'blocked', ...resolved } };
+  }
+  const context = await begin();
+  if (!context) return { end: CANCELLED };
+  const session = await services.gateway.open(resolved, {
+    freshToken: operation.freshToken,
+    signal,
+  });
+  return operation.step({ ...context, ...resolved, ...session });
+}
+
+function outcomeOfError(services: Services, run: Run, error: unknown): StepOutcome {
+  if (isTransientStorageError(error)) throw error;
+  if (!(error instanceof ReasonedError)) {
+    logError('run.step_failed', error);
+    return { end: { outcome: 'failed', reason: 'unknown_error' } };
+  }
+  const deferrals = run.checkpoint?.deferrals ?? 0;
+  const askedMs = error instanceof ProviderError ? error.details.retryAfterMs : undefined;
+  const baseMs = services.settings.TENANTOPS_RETRY_BASE_MS;
+  if (deferrals < MAX_DEFERRALS) {
+    const isLongWait = askedMs !== undefined && askedMs > LONGEST_WAIT_MS;
+    if (error.reason === 'rate_limited' && isLongWait && askedMs <= LONGEST_DEFERRAL_MS) {
+      return { defer: { ms: askedMs, reason: 'The provider asked the run to slow down.' } };
+    }
+    // Work that is half done is worth a wait. A run that has done nothing fails at once.
+    if (error.reason === 'secret_store_unavailable' && run.checkpoint?.step) {
+      return { defer: { ms: baseMs * 20 * 2 ** deferrals, reason: error.message } };
+    }
+  }
+  return { end: { outcome: 'failed', reason: error.reason, message: error.message } };
+}
+
+/** Performs the step while watching for a cancellation and keeping the lease. */
+async function performWatched(
+  services: Services,
+  run: Run,
+  tenant: Tenant | undefined,
+  lease: Lease | undefined,
+): Promise<StepOutcome> {
+  const operation = operationOf(services, run);
+  const stop = new AbortController();
+  const cancelRequested = async (): Promise<boolean> => {
+    await lease?.keep();
+    const latest = await services.runs.get(run);
+    return latest.cancel_requested || latest.status === 'completed';
+  };
+  const heartbeat = setInterval(
+    () => {
+      cancelRequested()
+        // A write in flight is never cut off, so that its result is known.
+        .then((cancelled) => cancelled && !operation.writes && stop.abort())
+        .catch((error: unknown) => logError('run.heartbeat_failed', error));
+    },
+    Math.min(WATCH_EVERY_MS, services.settings.TENANTOPS_LEASE_MS / 4),
+  );
+  try {
+    return await perform(services, operation, run, tenant, {
+      signal: stop.signal,
+      cancelRequested,
+    });
+  } catch (error) {
+    return stop.signal.aborted ? { end: CANCELLED } : outcomeOfError(services, run, error);
+  } finally {
+    clearInterval(heartbeat);
+    // Reads that outlive a failed step must not go on calling the provider.
+    stop.abort();
+  }
+}
+
+/** Takes the run's next step and stores where that leaves it. A repeated step stores nothing. */
+export async function takeStep(
+  services: Services,
+  run: Run,
+  lease: Lease | undefined,
+): Promise<Run> {
+  if (!run.checkpoint || run.checkpoint.ending) return windUp(services, run);
+  const { step } = run.checkpoint;
+  const tenant = run.tenant_id
+    ? await services.tenants.find(run.workspace, run.tenant_id)
+    : undefined;
+  const outcome = await performWatched(services, run, tenant, lease);
+  await lease?.keep();
+  if ('end' in outcome) {
+    const connection = tenant && findConnection(tenant, run.context.provider_connection_id);
+    const credential = connection && credentialVersion(connection.credential);
+    return endRun(services, run, outcome.end, {
+      applies: (latest) => isAtStep(latest, step),
+      credential,
+    });
+  }
+  const wait = 'defer' in outcome ? outcome.defer : outcome.wait;
+  return services.runs.change(run, (latest) => {
+    if (!isAtStep(latest, step)) return undefined;
+    const { locks, deferrals = 0 } = latest.checkpoint;
+    const waiting =
+      wait && !latest.cancel_requested
+        ? { reason: wait.reason, until: new Date(Date.now() + wait.ms).toISOString() }
+        : null;
+    if ('defer' in outcome) {
+      return { ...latest, waiting, checkpoint: { ...latest.checkpoint, deferrals: deferrals + 1 } };
+    }
+    const checkpoint = { locks, step: step + 1, state: outcome.next };
+    return { ...latest, waiting, checkpoint, progress: outcome.progress ?? latest.progress };
+  });
+}

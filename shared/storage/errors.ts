@@ -1,0 +1,34 @@
+import { isJsonObject } from '../json.ts';
+
+/** Other writers kept winning. Trying again later is safe. */
+export class ContentionError extends Error {
+  constructor() {
+    super('The record kept changing while it was being updated.');
+  }
+}
+
+export function statusOf(error: unknown): number | undefined {
+  return isJsonObject(error) && typeof error.statusCode === 'number' ? error.statusCode : undefined;
+}
+
+/** True when storage was out of reach or busy, rather than misused. */
+export function isTransientStorageError(error: unknown): boolean {
+  if (error instanceof ContentionError) return true;
+  if (!(error instanceof Error)) return false;
+  if (error.name === 'AbortError' || ('code' in error && error.code === 'ECONNRESET')) return true;
+  const status = statusOf(error) ?? 500;
+  return error.name === 'RestError' && (status >= 500 || status === 408 || status === 429);
+}
+
+/** Gives undefined where the call fails with one of these statuses. */
+export async function unlessStatus<T>(
+  statuses: readonly number[],
+  call: Promise<T>,
+): Promise<T | undefined> {
+  try {
+    return await call;
+  } catch (error) {
+    if (statuses.includes(statusOf(error) ?? 0)) return undefined;
+    throw error;
+  }
+}

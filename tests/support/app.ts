@@ -1,0 +1,93 @@
+import { randomUUID } from 'node:crypto';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll } from 'vitest';
+import {
+  type LocalRuntime,
+  type LocalRuntimeOptions,
+  startLocalRuntime,
+} from '../../infra/local/runtime.ts';
+import { createCertificate } from '../../infra/local/standins/index.ts';
+import type { TenantOptions } from '../../infra/local/standins/types/sandbox.ts';
+import { Api } from './api.ts';
+
+/** Waits are cut short so that retries take milliseconds. Their number stays as it is in Azure. */
+const QUICK_SETTINGS = {
+  TENANTOPS_RETRY_BASE_MS: '4',
+  TENANTOPS_LEASE_MS: '3000',
+  TENANTOPS_APPROVAL_POLL_MS: '200',
+  TENANTOPS_WRITES_PER_20_SECONDS: '100000',
+};
+
+/** The built app on the local host, with Azurite and the stand-ins. Timers fire only when told. */
+export class TestApp {
+  runtime!: LocalRuntime;
+  /** Calls as a platform administrator. */
+  api!: Api;
+
+  async start(options: Partial<LocalRuntimeOptions> = {}) {
+    this.runtime = await startLocalRuntime({
+      dataDir: await mkdtemp(join(tmpdir(), 'tenantops-test-')),
+      tls: await createCertificate(process.env.TENANTOPS_TEST_TLS_DIR!),
+      timers: false,
+      inMemory: true,
+      ...options,
+      settings: { ...QUICK_SETTINGS, ...options.settings },
+    });
+    this.api = new Api(this.runtime.apiUrl, this.runtime.token);
+    return this;
+  }
+
+  async stop() {
+    await this.runtime.stop();
+    await rm(this.runtime.dataDir, { recursive: true, force: true });
+  }
+
+  get sandbox() {
+    return this.runtime.standIns.sandbox;
+  }
+
+  get vault() {
+    return this.runtime.standIns.vault;
+  }
+
+  /** A caller who is no platform administrator, and a member of `workspace` if a role is given. */
+  async user(workspace?: string, role?: string) {
+    const oid = randomUUID();
+    if (role) await this.api.ok('PUT', `${workspace}/members/${oid}`, { role });
+    return new Api(this.runtime.apiUrl, await this.runtime.standIns.issueApiToken({ oid }));
+  }
+
+  /** A sandbox directory that is registered as a tenant and has no connection. `W` and `T` are paths. */
+  async bareTenant({ workspace, ...options }: TenantOptions & { workspace?: string } = {}) {
+    const W = workspace ?? (await this.api.workspace());
+    const made = this.sandbox.addTenant(options);
+    const body = { name: options.name ?? 'Contoso', entra_tenant_id: made.entraTenantId };
+    const { id } = await this.api.ok('POST', `${W}/tenants`, body);
+    const credential = {
+      type: 'client_secret',
+      client_id: made.clientId,
+      client_secret: made.clientSecret,
+    };
+    return { ...made, id, credential, W, T: `${W}/tenants/${id}` };
+  }
+
+  /** The same with a working default connection, whose path is `C`. */
+  async tenant(options: TenantOptions & { workspace?: string } = {}) {
+    const tenant = await this.bareTenant(options);
+    const body = { provider: 'microsoft', display_name: 'Main', credential: tenant.credential };
+    const { id } = await this.api.ok('POST', `${tenant.T}/connections`, body);
+    return { ...tenant, connectionId: id, C: `${tenant.T}/connections/${id}` };
+  }
+}
+
+export type TestTenant = Awaited<ReturnType<TestApp['tenant']>>;
+
+/** One app for all the tests of a file. */
+export function useApp(options: Partial<LocalRuntimeOptions> = {}) {
+  const app = new TestApp();
+  beforeAll(() => app.start(options));
+  afterAll(() => app.stop());
+  return app;
+}
