@@ -1,0 +1,92 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { DEMO_TENANTS, type DemoTenant } from './tenants.ts';
+
+const WORKSPACE = '/workspaces/demo';
+const POLL_MS = 100;
+
+type Call = <T>(method: string, path: string, body?: object) => Promise<T>;
+
+interface Run {
+  id: string;
+  type: string;
+  status: string;
+  outcome: string;
+  reason_code: string | null;
+  message: string | null;
+  next_steps: { label: string; url: string }[];
+  result: Record<string, unknown> | null;
+}
+
+/** Sets up the demo workspace through the API, runs its operations and prints each outcome. */
+export async function runDemo(
+  api: { apiUrl: string; token: string },
+  signal: AbortSignal,
+): Promise<void> {
+  const call: Call = async <T>(method: string, path: string, body?: object) => {
+    const headers = { authorization: `Bearer ${api.token}`, 'content-type': 'application/json' };
+    const init = { method, headers, body: JSON.stringify(body), signal: AbortSignal.any([signal]) };
+    const reply = await fetch(api.apiUrl + path, init);
+    if (!reply.ok) throw new Error(`${method} ${path} gave ${reply.status}: ${await reply.text()}`);
+    return (await reply.json()) as T;
+  };
+
+  await call('PUT', WORKSPACE, { name: 'Demo' });
+  type Known = { items: { id: string; entra_tenant_id: string }[] };
+  const { items: known } = await call<Known>('GET', `${WORKSPACE}/tenants?limit=200`);
+  const surprises: string[] = [];
+
+  for (const tenant of DEMO_TENANTS) {
+    const existing = known.find((each) => each.entra_tenant_id === tenant.entraTenantId);
+    const id = existing?.id ?? (await createTenant(call, tenant));
+    console.log(`\n${tenant.name} (${existing ? 'as you left it' : tenant.story})`);
+    for (const type of tenant.operations) {
+      const run = await runToCompletion(call, id, type);
+      printRun(run);
+      // On a later start, the user may have followed a next step and mended the tenant.
+      const expected = tenant.expectedReason
+        ? existing !== undefined || run.reason_code === tenant.expectedReason
+        : run.outcome === 'succeeded';
+      if (!expected) surprises.push(`${tenant.name}'s ${type} ended ${run.outcome}`);
+    }
+  }
+  if (surprises.length > 0) throw new Error(`${surprises.join('; ')}.`);
+}
+
+async function createTenant(call: Call, tenant: DemoTenant): Promise<string> {
+  const { name, entraTenantId, clientId, connection } = tenant;
+  const fields = { name, entra_tenant_id: entraTenantId };
+  const { id } = await call<{ id: string }>('POST', `${WORKSPACE}/tenants`, fields);
+  if (connection) {
+    const credential = {
+      type: 'client_secret',
+      client_id: clientId,
+      client_secret: connection.secret,
+    };
+    await call('POST', `${WORKSPACE}/tenants/${id}/connections`, {
+      provider: 'microsoft',
+      display_name: `${name} Intune`,
+      ...(connection.secret && { credential }),
+    });
+  }
+  return id;
+}
+
+async function runToCompletion(call: Call, tenantId: string, type: string): Promise<Run> {
+  let run = await call<Run>('POST', `${WORKSPACE}/tenants/${tenantId}/operations`, { type });
+  while (run.status !== 'completed') {
+    await sleep(POLL_MS);
+    run = await call<Run>('GET', `${WORKSPACE}/runs/${run.id}`);
+  }
+  return run;
+}
+
+function printRun({ type, outcome, reason_code, message, next_steps, result }: Run): void {
+  const figures = Object.entries(result ?? {})
+    .filter(([key, value]) => typeof value === 'number' || key === 'backup_id')
+    .map(([key, value]) => `${key} ${String(value)}`);
+  console.log(
+    `  ${type.padEnd(22)} ${outcome.padEnd(10)} ${reason_code ?? figures.join(', ')}`.trimEnd(),
+  );
+  if (reason_code && message) console.log(`    ${message}`);
+  for (const { label, url } of next_steps) console.log(`    Next step: ${label}  ${url}`);
+}

@@ -1,0 +1,49 @@
+import { readdir, readFile, stat } from 'node:fs/promises';
+import { join, sep } from 'node:path';
+import { v5 as uuidFromName } from 'uuid';
+import { readImport } from '../../../shared/intune/import/index.ts';
+import { isComplete, type PlainItem } from '../../../shared/intune/item.ts';
+import type { Directory } from '../standins/index.ts';
+
+/** Reads a folder of Intune exports, and prints each file or policy that it leaves out. */
+export async function readPolicyFolder(folder: string): Promise<PlainItem[]> {
+  const { items, files } = readImport(await readFiles(folder));
+  for (const { file, result, message } of files) {
+    if (result !== 'imported') console.log(`Left out ${file}: ${message}`);
+  }
+  for (const { name, problems } of items.filter((item) => !isComplete(item))) {
+    console.log(`Left out "${name}": ${problems.map(({ message }) => message).join(' ')}`);
+  }
+  const policies = items.filter(isComplete);
+  if (policies.length === 0) throw new Error(`There is no Intune policy in ${folder}.`);
+  return policies;
+}
+
+async function readFiles(folder: string): Promise<{ name: string; bytes: Uint8Array }[]> {
+  const names = await readdir(folder, { recursive: true }).catch((error: NodeJS.ErrnoException) => {
+    throw new Error(
+      `--policies needs a readable folder, and ${folder} is not one (${error.code}).`,
+    );
+  });
+  const files = [];
+  for (const name of names.sort()) {
+    const path = join(folder, name);
+    const isHidden = name.split(sep).some((part) => part.startsWith('.'));
+    if (isHidden || (await stat(path)).isDirectory()) continue;
+    files.push({ name: name.replaceAll(sep, '/'), bytes: await readFile(path) });
+  }
+  return files;
+}
+
+/** Ids are repeatable, so that a second start replaces these policies instead of doubling them. */
+export function addPolicies(directory: Directory, policies: PlainItem[]): void {
+  const taken = new Set<string>();
+  for (const { collection, sourceId, name, content, assignments } of policies) {
+    let id = sourceId ?? uuidFromName(`${collection}/${name}`, uuidFromName.URL);
+    while (taken.has(`${collection}/${id}`)) id = uuidFromName(id, uuidFromName.URL);
+    taken.add(`${collection}/${id}`);
+    if (directory.get(collection, id)) directory.remove(collection, id);
+    directory.add(collection, { ...content, id, ...(assignments && { assignments }) });
+  }
+  console.log(`Put ${policies.length} policies into the sandbox tenant ${directory.name}.`);
+}
