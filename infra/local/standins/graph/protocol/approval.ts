@@ -3,7 +3,7 @@ import type { Reply } from '../../http/reply.ts';
 import { isBase64, sha256, textOf, timestamp } from '../../values.ts';
 import { APPROVALS } from '../state/paths.ts';
 import type { Call } from './call.ts';
-import { intuneError, rejected } from './errors.ts';
+import { graphError, rejected } from './errors.ts';
 
 const CODE_HEADER = 'x-msft-approval-code';
 const JUSTIFICATION_HEADER = 'x-msft-approval-justification';
@@ -28,7 +28,8 @@ export function withApproval(call: Call, perform: () => Reply): Reply {
 function requestApproval(call: Call): string {
   const justification = call.headers[JUSTIFICATION_HEADER];
   if (!justification || !isBase64(justification)) {
-    throw rejected(`Header '${JUSTIFICATION_HEADER}', in base64, is required to request approval.`);
+    const reason = `Multi Admin Approval requires the header ${JUSTIFICATION_HEADER}, in base64.`;
+    throw graphError(403, 'Forbidden', reason);
   }
   const id = randomUUID();
   call.tenant.put(APPROVALS, {
@@ -51,5 +52,5 @@ function hashOf({ method, segments, body }: Call): string {
 
 function approvalRequired(code: string): Error {
   const reason = `Approval Required. Request approval using the ${CODE_HEADER}: ${code}`;
-  return intuneError(403, 'ApprovalRequired', reason, { [CODE_HEADER]: code });
+  return graphError(403, 'ApprovalRequired', reason, { [CODE_HEADER]: code });
 }

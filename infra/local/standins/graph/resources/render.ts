@@ -109,7 +109,9 @@ function expanded(
     renderEntity({ ...view, projection: expansion }, navigation.navigation ?? {}, child);
   if (navigation.single) return { [name]: isRecord(value) ? show(value) : null };
 
-  const children = navigation.expand === 'emptyInList' && view.inList ? [] : records(value);
+  const emptied =
+    navigation.expand === 'empty' || (navigation.expand === 'emptyInList' && view.inList);
+  const children = emptied ? [] : records(value);
   const size = navigation.smallPages ? call.tenant.behaviour.settingsPageSize : children.length;
   const shown: Properties = {
     [`${name}@odata.context`]: `${call.base}/$metadata#${path}/${name}`,

@@ -19,7 +19,7 @@ export interface Access {
 export interface Navigation {
   single?: boolean;
   /** Where `$expand` works, if not everywhere. `flat` takes no nested `$expand`. */
-  expand?: 'never' | 'byId' | 'emptyInList' | 'flat';
+  expand?: 'never' | 'byId' | 'empty' | 'emptyInList' | 'flat';
   /** The derived type that `$expand` must name, and the only one that has the property. */
   cast?: string;
   /** The status that a GET on the property gives, where it does not work. */
