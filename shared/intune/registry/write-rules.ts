@@ -55,6 +55,8 @@ export interface WriteRules {
   restrain?(wanted: JsonObject, live: JsonObject | undefined): string | undefined;
 
   create?(body: JsonObject, creation: Creation): Omit<Write, 'adds'>;
+  /** An administrator chooses the id, and a create with one that is taken would overwrite. */
+  readonly keepsId?: boolean;
   /** A create takes only these. An update brings the rest. */
   readonly createTakes?: readonly string[];
   /** A new object can be missing from reads for minutes. */

@@ -8,7 +8,7 @@ export const scopeTags = row({
   collection: 'deviceManagement/roleScopeTags',
   label: 'Scope tags',
   permissions: intune('RBAC'),
-  recognition: known(['roleScopeTag'], ['ScopeTags', 'Scope Tags']),
+  recognition: known(['roleScopeTag'], ['ScopeTags', 'Scope Tags'], ['isBuiltIn', 'displayName']),
   // The list accepts `$expand=assignments` and always answers that there are none.
   assignments: 'own-list',
   volatile: ['isBuiltIn'],
@@ -58,6 +58,7 @@ export const roles = row({
     ['(deviceAndAppManagement)?RoleDefinition'],
     ['RoleDefinitions', 'Roles'],
     ['rolePermissions'],
+    ['rolePermissions', 'isBuiltIn', 'displayName'],
   ),
   parts: [roleAssignments],
   assignments: 'none',

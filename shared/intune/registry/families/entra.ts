@@ -4,7 +4,7 @@ import type { ReferenceKind } from '../reference-kinds.ts';
 import { keyedBy, known, row } from '../row.ts';
 import { idsOnly } from './profile-links.ts';
 import { replacedBy } from '../writers/members.ts';
-import type { WriteRules } from '../write-rules.ts';
+import { childPath } from '../parts.ts';
 
 const conditionalAccess = {
   permissions: {
@@ -48,13 +48,6 @@ export const authenticationStrengths = row({
   },
 });
 
-/** For objects whose ids an administrator chooses. */
-const createWithId: WriteRules['create'] = (body, { listPath, source }) => ({
-  method: 'POST',
-  path: listPath,
-  body: { id: source.id ?? null, ...body },
-});
-
 export const authenticationContexts = row({
   ...conditionalAccess,
   collection: 'identity/conditionalAccess/authenticationContextClassReferences',
@@ -64,7 +57,14 @@ export const authenticationContexts = row({
     ['AuthenticationContext'],
     ['isAvailable', 'displayName'],
   ),
-  write: { create: createWithId },
+  write: {
+    keepsId: true,
+    create: (body, { listPath, source }) => ({
+      method: 'PATCH',
+      path: childPath(listPath, source),
+      body,
+    }),
+  },
 });
 
 const bothWays = (name: string): string[] => [`include${name}`, `exclude${name}`];
@@ -147,10 +147,15 @@ export const signInBranding = row({
     ].map((file) => `${file}RelativeUrl`),
   ],
   write: {
+    keepsId: true,
     // Locale 0 is the default branding, which has its own address.
     create: (body, creation) =>
       creation.source.id === '0'
         ? { method: 'PATCH', path: creation.listPath.replace(/\/localizations$/, ''), body }
-        : createWithId(body, creation),
+        : {
+            method: 'POST',
+            path: creation.listPath,
+            body: { id: creation.source.id ?? null, ...body },
+          },
   },
 });
