@@ -56,6 +56,22 @@ it('links one profile to another by reference', async () => {
       `${PROFILES}/${body.id}/microsoft.graph.iosScepCertificateProfile/rootCertificate`,
     ),
   ).toMatchObject({ displayName: 'Root' });
+  const link = `${PROFILES}/${body.id}/rootCertificate`;
+  expect([await graph.status('DELETE', `${link}/$ref`), await graph.status('GET', link)]).toEqual([
+    204, 404,
+  ]);
+});
+
+it('lists a relationship between apps at both ends', async () => {
+  const graph = await context.tenant();
+  const apps = `${APPS}/mobileApps`;
+  const [parent, child] = [graph.directory.add(apps, {}).id, graph.directory.add(apps, {}).id];
+  await graph.post(`${apps}/${parent}/updateRelationships`, {
+    relationships: [typed('mobileAppDependency', { targetId: child })],
+  });
+  expect(await graph.list(`${apps}/${child}/relationships`)).toMatchObject([
+    { targetId: parent, targetType: 'parent' },
+  ]);
 });
 
 it('serves a catalog secret as a token that cannot be written back', async () => {

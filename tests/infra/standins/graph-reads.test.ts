@@ -120,6 +120,17 @@ describe('what a read leaves out', () => {
     ]);
   });
 
+  it.each(['roleScopeTags', 'roleDefinitions', 'deviceCategories'])(
+    '%s have no timestamp',
+    async (name) => {
+      const graph = await context.tenant();
+      const { id } = (await graph.post(`${DM}/${name}`, { displayName: 'One' })).body;
+      expect(
+        graph.directory.update(`${DM}/${name}`, id, { description: 'New' }),
+      ).not.toHaveProperty('lastModifiedDateTime');
+    },
+  );
+
   it('keeps lastModifiedDateTime when only assignments change', async () => {
     const { directory } = await context.tenant();
     const { id, lastModifiedDateTime } = directory.add(CATALOG, {

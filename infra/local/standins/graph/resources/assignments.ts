@@ -6,12 +6,18 @@ import type { Assigning, Operation, Target } from '../rules/rule.ts';
 import { storeObject } from './objects.ts';
 import { checkReferences } from './references.ts';
 
-const GROUP_TARGETS = [
-  'groupAssignmentTarget',
-  'exclusionGroupAssignmentTarget',
-  'cloudPcManagementGroupAssignmentTarget',
-];
-const BROAD_TARGETS = ['allDevicesAssignmentTarget', 'allLicensedUsersAssignmentTarget'];
+/** What each type of target may carry besides a filter. The first is required. */
+const TARGETS = new Map([
+  ['groupAssignmentTarget', ['groupId']],
+  ['exclusionGroupAssignmentTarget', ['groupId']],
+  [
+    'cloudPcManagementGroupAssignmentTarget',
+    ['groupId', 'servicePlanId', 'allotmentLicensesCount', 'allotmentDisplayName'],
+  ],
+  ['configurationManagerCollectionAssignmentTarget', ['collectionId']],
+  ['allDevicesAssignmentTarget', []],
+  ['allLicensedUsersAssignmentTarget', []],
+]);
 const FILTER_ID = 'deviceAndAppManagementAssignmentFilterId';
 const FILTER_TYPE = 'deviceAndAppManagementAssignmentFilterType';
 
@@ -65,23 +71,20 @@ function store(call: Call, target: Target, assignments: Properties[]): Propertie
 }
 
 function checkAssignment(call: Call, { rule }: Target, assignment: Properties): void {
-  const { extras = [], groupsOnly = false } = rule.assignments ?? {};
+  const { extras = [], needsIntent = false, groupsOnly = false } = rule.assignments ?? {};
   allowOnly(assignment, ['target', ...extras]);
   const { target } = assignment;
   if (!isRecord(target)) throw invalidModel('An assignment needs a target.');
-  if (extras.includes('intent') && !assignment.intent)
-    throw rejected('An app assignment needs an intent.');
+  if (needsIntent && !assignment.intent) throw rejected('An app assignment needs an intent.');
 
   const type = typeOf(target);
-  const toGroup = GROUP_TARGETS.includes(type);
-  if (!toGroup && (groupsOnly || !BROAD_TARGETS.includes(type))) {
+  const keys = TARGETS.get(type);
+  if (!keys || (groupsOnly && !keys.includes('groupId'))) {
     throw invalidModel(`The assignment target type '${type}' is not supported here.`);
   }
-  const cloudPc = type.startsWith('cloudPc')
-    ? ['servicePlanId', 'allotmentLicensesCount', 'allotmentDisplayName']
-    : [];
-  allowOnly(target, [FILTER_ID, FILTER_TYPE, ...(toGroup ? ['groupId'] : []), ...cloudPc]);
-  if (toGroup && !textOf(target.groupId)) throw rejected('A group target needs a groupId.');
+  allowOnly(target, [FILTER_ID, FILTER_TYPE, ...keys]);
+  const [required] = keys;
+  if (required && !textOf(target[required])) throw rejected(`The target needs a ${required}.`);
 
   const filtered = ![NIL_GUID, ''].includes(textOf(target[FILTER_ID]));
   if (filtered !== ['include', 'exclude'].includes(textOf(target[FILTER_TYPE]))) {
@@ -92,7 +95,9 @@ function checkAssignment(call: Call, { rule }: Target, assignment: Properties): 
 
 function refuseDuplicates(assignments: Properties[]): void {
   const keys = assignments.map(({ target, intent }) =>
-    isRecord(target) ? `${typeOf(target)} ${textOf(target.groupId)} ${textOf(intent)}` : '',
+    isRecord(target)
+      ? `${typeOf(target)} ${textOf(target.groupId ?? target.collectionId)} ${textOf(intent)}`
+      : '',
   );
   if (new Set(keys).size < keys.length) throw rejected('The same target is assigned twice.');
 }

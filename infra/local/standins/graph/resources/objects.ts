@@ -15,6 +15,10 @@ function isPolicy({ access, singleton, refuses }: Rule): boolean {
   return access.service !== 'directory' && !singleton && !refuses?.includes('update');
 }
 
+function isStamped(rule: Rule): boolean {
+  return isPolicy(rule) && !rule.unstamped;
+}
+
 export function listObjects(tenant: Tenant, { rule, path }: Place): Listing {
   if (rule.source) return rule.source(tenant);
   return rule.shared
@@ -40,7 +44,7 @@ export function createObject(tenant: Tenant, place: Place, properties: Propertie
   const { rule } = place;
   const id = textOf(properties.id) || (rule.newId?.(tenant, properties) ?? randomUUID());
   const now = timestamp();
-  const stamps = isPolicy(rule) ? { createdDateTime: now, lastModifiedDateTime: now } : {};
+  const stamps = isStamped(rule) ? { createdDateTime: now, lastModifiedDateTime: now } : {};
   return storeObject(tenant, place, {
     ...stamps,
     ...structuredClone(rule.defaults),
@@ -52,7 +56,7 @@ export function createObject(tenant: Tenant, place: Place, properties: Propertie
 /** Stores an edit of the object's content, which moves its timestamp and version. */
 export function reviseObject(tenant: Tenant, place: Place, object: GraphObject): GraphObject {
   const revised = { ...object };
-  if (isPolicy(place.rule)) revised.lastModifiedDateTime = timestamp();
+  if (isStamped(place.rule)) revised.lastModifiedDateTime = timestamp();
   if (typeof revised.version === 'number') revised.version += 1;
   return storeObject(tenant, place, revised);
 }

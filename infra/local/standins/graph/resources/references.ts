@@ -10,6 +10,7 @@ import {
   NOTIFICATION_TEMPLATES,
   REUSABLE_SETTINGS,
   SCOPE_TAGS,
+  VPP_TOKENS,
 } from '../state/paths.ts';
 import type { Tenant } from '../state/tenant.ts';
 
@@ -24,6 +25,8 @@ const REFERRED = new Map([
   ['deviceAndAppManagementAssignmentFilterId', FILTERS],
   ['roleScopeTagIds', SCOPE_TAGS],
   ['roleScopeTags', SCOPE_TAGS],
+  ['scopeIds', SCOPE_TAGS],
+  ['vppTokenId', VPP_TOKENS],
   ['selectedMobileAppIds', MOBILE_APPS],
   ['targetedMobileApps', MOBILE_APPS],
   ['notificationTemplateId', NOTIFICATION_TEMPLATES],

@@ -121,6 +121,7 @@ export const ADMX_RULES: Rule[] = [
     path: 'deviceManagement/groupPolicyUploadedDefinitionFiles',
     access: ACCESS.configuration,
     nameKey: 'fileName',
+    tagsKey: null,
     defaults: { status: 'available' },
     navigation: { definitions: { navigation: { presentations: {} } } },
     refuses: ['update'],

@@ -1,15 +1,27 @@
+import type { Properties } from '../../types/directory.ts';
 import { isRecord, records, textOf, typeOf } from '../../values.ts';
 import { allowOnly, bodyOf, boundId, listIn } from '../protocol/call.ts';
 import { rejected } from '../protocol/errors.ts';
 import { storeObject, withIds } from '../resources/objects.ts';
 import { requireExisting } from '../resources/references.ts';
 import { MOBILE_APPS } from '../state/paths.ts';
+import type { Tenant } from '../state/tenant.ts';
 import { ACCESS } from './access.ts';
 import type { Operation, Rule } from './rule.ts';
 
 const CATEGORIES = 'deviceAppManagement/mobileAppCategories';
 /** Apps that are nothing without an uploaded installer. */
 const WITH_INSTALLER = /Lob|Msi|AppX|Dmg|Pkg|win32/i;
+
+/** A relationship is stored on the parent app and listed at both ends. */
+function relationshipsOf(app: Properties, tenant: Tenant): Properties[] {
+  const parents = tenant.all(MOBILE_APPS).flatMap((parent) =>
+    records(parent.relationships)
+      .filter(({ targetId, targetType }) => targetId === app.id && targetType === 'child')
+      .map((each) => ({ ...each, targetId: parent.id, targetType: 'parent' })),
+  );
+  return [...records(app.relationships), ...parents];
+}
 
 const updateRelationships: Operation = (call, target) => {
   const body = bodyOf(call);
@@ -38,8 +50,13 @@ export const APP_RULES: Rule[] = [
     stable: true,
     types: /^(?!mobileApp$)\w+$/,
     defaults: { isAssigned: false, isFeatured: false, publishingState: 'published' },
-    assignments: { style: 'assign', key: 'mobileAppAssignments', extras: ['intent', 'settings'] },
-    navigation: { categories: {}, relationships: { expand: 'never' } },
+    assignments: {
+      style: 'assign',
+      key: 'mobileAppAssignments',
+      extras: ['intent', 'settings'],
+      needsIntent: true,
+    },
+    navigation: { categories: {}, relationships: { expand: 'never', resolve: relationshipsOf } },
     listOmits: ['roleScopeTagIds', 'largeIcon'],
     readOnly: [
       'uploadState',
@@ -62,6 +79,7 @@ export const APP_RULES: Rule[] = [
       app.categories = withIds(app.categories);
       app.relationships = records(app.relationships).map((each) => ({
         id: `${app.id}_${textOf(each.targetId)}`,
+        targetType: 'child',
         ...each,
       }));
     },

@@ -1,81 +1,23 @@
 import type { GraphObject, Properties } from '../../types/directory.ts';
-import { guidFrom, isBase64, isRecord, records, textOf, typeOf } from '../../values.ts';
-import { allowOnly, bodyOf, boundId, type Call, listIn } from '../protocol/call.ts';
+import { guidFrom, isBase64, records, textOf, typeOf } from '../../values.ts';
+import { allowOnly, bodyOf, listIn } from '../protocol/call.ts';
 import {
   intuneDenied,
   intuneError,
   intuneNotFound,
   invalidModel,
-  noRoute,
   rejected,
 } from '../protocol/errors.ts';
 import { reviseObject, withIds } from '../resources/objects.ts';
-import { requireExisting } from '../resources/references.ts';
 import { DEVICE_CONFIGURATIONS } from '../state/paths.ts';
 import { ACCESS, holdsAny } from './access.ts';
-import type { Navigation, Operation, Rule } from './rule.ts';
+import { bindLinks, LINK_OPERATIONS, LINKS } from './profile-links.ts';
+import type { Operation, Rule } from './rule.ts';
 
 const XML = 'omaSettingStringXml';
 const ENCRYPTED_TYPES = ['omaSettingString', XML, 'omaSettingBase64'];
 const XML_PLACEHOLDER = 'PGEvPg==';
 const RESTRICTIONS = 'windows10GeneralConfiguration';
-
-/** Navigation properties that point to other profiles. They are stored as `{id}`. */
-const SINGLE_LINKS = [
-  'rootCertificate',
-  'identityCertificate',
-  'identityCertificateForClientAuthentication',
-  'secondaryIdentityCertificateForClientAuthentication',
-  'rootCertificateForServerValidation',
-  'rootCertificateForClientValidation',
-  'secondaryRootCertificateForClientValidation',
-  'smimeSigningCertificate',
-  'smimeEncryptionCertificate',
-];
-const LIST_LINKS = ['rootCertificatesForServerValidation'];
-
-function link(name: string): [string, Navigation] {
-  const single = SINGLE_LINKS.includes(name);
-  const resolve: Navigation['resolve'] = (parent, tenant) => {
-    const linked = records([parent[name]].flat()).flatMap(
-      ({ id }) => tenant.get(DEVICE_CONFIGURATIONS, textOf(id)) ?? [],
-    );
-    return single ? linked[0] : linked;
-  };
-  return [
-    name,
-    { single, resolve, navigation: { assignments: {}, rootCertificate: { single: true } } },
-  ];
-}
-
-function linkTo(call: Call, url: unknown): GraphObject {
-  const id = boundId(call, url);
-  requireExisting(call.tenant, DEVICE_CONFIGURATIONS, id);
-  return { id };
-}
-
-function bindLinks(body: Properties, call: Call): void {
-  for (const name of [...SINGLE_LINKS, ...LIST_LINKS]) {
-    const urls = body[`${name}@odata.bind`];
-    if (urls === undefined) continue;
-    if (Array.isArray(urls) !== LIST_LINKS.includes(name))
-      throw invalidModel(`'${name}' is bound in the wrong form.`);
-    body[name] = Array.isArray(urls) ? urls.map((url) => linkTo(call, url)) : linkTo(call, urls);
-    delete body[`${name}@odata.bind`];
-  }
-}
-
-function setReference(names: string[]): Operation {
-  return (call, target) => {
-    const [name = ''] = target.keys;
-    if (!names.includes(name)) throw noRoute(call.method);
-    const linked = linkTo(call, isRecord(call.body) ? call.body['@odata.id'] : undefined);
-    const others = records(target.object[name]).filter(({ id }) => id !== linked.id);
-    const value = LIST_LINKS.includes(name) ? [...others, linked] : linked;
-    reviseObject(call.tenant, target, { ...target.object, [name]: value });
-    return { status: 204 };
-  };
-}
 
 /** Intune encrypts every text and file value that it is given. */
 function acceptOmaSetting(setting: Properties): void {
@@ -136,10 +78,10 @@ export const DEVICE_CONFIGURATION_RULES: Rule[] = [
     // Over a hundred types; only those of the neighbouring collections are ruled out.
     types: /^(?!deviceConfiguration$|deviceEnrollment|deviceManagement|.*CompliancePolicy$)\w+$/,
     defaults: { version: 1, supportsScopeTags: true },
-    assignments: { style: 'assign' },
+    assignments: { style: 'assign', extras: ['intent'] },
     navigation: {
       privacyAccessControls: { cast: RESTRICTIONS },
-      ...Object.fromEntries([...SINGLE_LINKS, ...LIST_LINKS].map(link)),
+      ...LINKS,
     },
     statuses: { update: 204 },
     immutable: [
@@ -168,8 +110,7 @@ export const DEVICE_CONFIGURATION_RULES: Rule[] = [
     operations: {
       'GET getOmaSettingPlainTextValue/*': plainTextValue,
       'POST windowsPrivacyAccessControls': setPrivacyControls,
-      'PUT */$ref': setReference(SINGLE_LINKS),
-      'POST */$ref': setReference(LIST_LINKS),
+      ...LINK_OPERATIONS,
     },
   },
 ];

@@ -81,6 +81,7 @@ export const ENROLLMENT_RULES: Rule[] = [
     access,
     types: /^\w*[eE]nrollmentProfile$/,
     tagsKey: null,
+    unstamped: true,
     defaults: { isDefault: false },
     statuses: { update: 204 },
     readOnly: ['isDefault'],

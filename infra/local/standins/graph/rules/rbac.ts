@@ -91,6 +91,7 @@ function acceptRoleAssignment(
 
 const ROLE_ASSIGNMENT_RULE: Rule = {
   path: ROLE_ASSIGNMENTS,
+  unstamped: true,
   access,
   tagsKey: null,
   defaults: { scopeType: 'resourceScope', members: [], resourceScopes: [], roleScopeTagIds: [] },
@@ -116,6 +117,7 @@ function roleIdOf({ roleDefinition }: Properties): string {
 export const RBAC_RULES: Rule[] = [
   {
     path: SCOPE_TAGS,
+    unstamped: true,
     access,
     tagsKey: null,
     defaults: { isBuiltIn: false },
@@ -129,6 +131,7 @@ export const RBAC_RULES: Rule[] = [
   },
   {
     path: ROLE_DEFINITIONS,
+    unstamped: true,
     access,
     types: /^(roleDefinition|deviceAndAppManagementRoleDefinition)?$/,
     defaults: { isBuiltIn: false, isBuiltInRoleDefinition: false },

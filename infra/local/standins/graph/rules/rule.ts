@@ -40,6 +40,7 @@ export interface Assigning {
   status?: number;
   /** What an assignment may carry besides its target. */
   extras?: readonly string[];
+  needsIntent?: boolean;
   groupsOnly?: boolean;
   /** The object cannot be deleted while it is assigned. */
   blocksDelete?: boolean;
@@ -76,6 +77,8 @@ export interface Rule {
   concreteType?: string;
   /** Where scope tags are kept, if not in `roleScopeTagIds`; null for none. */
   tagsKey?: string | null;
+  /** Its objects have no timestamps. */
+  unstamped?: boolean;
   /** Set on every new object that lacks them. */
   defaults?: Properties;
 

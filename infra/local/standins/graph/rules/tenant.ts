@@ -5,10 +5,12 @@ import { invalidModel } from '../protocol/errors.ts';
 import {
   APPROVALS,
   BRANDING_PROFILES,
+  DERIVED_CREDENTIALS,
   DEVICES,
   FILTERS,
   SINGLETON,
   TENANT_SETTINGS,
+  VPP_TOKENS,
 } from '../state/paths.ts';
 import { ACCESS } from './access.ts';
 import { type Assigning, NO_WRITES, type Operation, type Rule } from './rule.ts';
@@ -66,7 +68,8 @@ export const TENANT_RULES: Rule[] = [
   recordOnly('deviceManagement/complianceManagementPartners'),
   recordOnly('deviceManagement/deviceManagementPartners'),
   recordOnly('deviceManagement/remoteAssistancePartners'),
-  recordOnly('deviceAppManagement/vppTokens'),
+  recordOnly(VPP_TOKENS),
+  recordOnly(DERIVED_CREDENTIALS),
   { ...recordOnly(APPROVALS), access: ACCESS.approvals },
   {
     path: BRANDING_PROFILES,
@@ -90,7 +93,7 @@ export const TENANT_RULES: Rule[] = [
     readOnly: ['payloads', 'roleScopeTagIds'],
     immutable: ['platform'],
   },
-  { path: 'deviceManagement/deviceCategories', access: ACCESS.devices },
+  { path: 'deviceManagement/deviceCategories', access: ACCESS.devices, unstamped: true },
   cloudPc('provisioningPolicies', { getFails: 404 }),
   cloudPc('userSettings', {}),
   {

@@ -14,6 +14,8 @@ export const TENANT_SETTINGS = 'deviceManagement/settings';
 export const ROLE_DEFINITIONS = 'deviceManagement/roleDefinitions';
 export const APPROVALS = 'deviceManagement/operationApprovalRequests';
 export const MOBILE_APPS = 'deviceAppManagement/mobileApps';
+export const VPP_TOKENS = 'deviceAppManagement/vppTokens';
+export const DERIVED_CREDENTIALS = 'deviceManagement/derivedCredentials';
 export const NAMED_LOCATIONS = 'identity/conditionalAccess/namedLocations';
 
 /** Not a Graph collection: the permissions consented to each app, by client id. */
