@@ -1,5 +1,9 @@
 import { ManagedIdentityCredential } from '@azure/identity';
-import { createCertificate, startStandIns } from '../../infra/local/standins/index.ts';
+import {
+  createCertificate,
+  type StandIns,
+  startStandIns,
+} from '../../infra/local/standins/index.ts';
 import type { SandboxTenant } from '../../infra/local/standins/types/sandbox.ts';
 import { newConnection } from '../../shared/connections/connection-set.ts';
 import type { ResolvedConnection } from '../../shared/connections/resolve-connection.ts';
@@ -34,18 +38,15 @@ export function resolvedFor({
   };
 }
 
-/** The real gateway against the sandbox, without the host or storage. */
-export async function openSandbox(overrides: Record<string, string> = {}) {
-  const standIns = await startStandIns({
-    tls: await createCertificate(process.env.TENANTOPS_TEST_TLS_DIR!),
-  });
+/** Points this process's managed identity at the stand-ins, and gives settings that use them. */
+export function useStandInIdentity(standIns: StandIns, overrides: Record<string, string>) {
   const identity = {
     IDENTITY_ENDPOINT: standIns.identityEndpoint,
     IDENTITY_HEADER: standIns.identityHeader,
   };
   // The identity library reads these itself, and without them would look for a metadata address.
   Object.assign(process.env, identity);
-  const settings = parseSettings({
+  return parseSettings({
     ...identity,
     TENANTOPS_STORAGE_CONNECTION_STRING: 'unused',
     TENANTOPS_KEY_VAULT_URL: standIns.vaultUrl,
@@ -58,7 +59,17 @@ export async function openSandbox(overrides: Record<string, string> = {}) {
     TENANTOPS_WRITES_PER_20_SECONDS: '100000',
     ...overrides,
   });
-  const gateway = new ProviderGateway(settings, new ManagedIdentityCredential());
+}
+
+/** The real gateway against the sandbox, without the host or storage. */
+export async function openSandbox(overrides: Record<string, string> = {}) {
+  const standIns = await startStandIns({
+    tls: await createCertificate(process.env.TENANTOPS_TEST_TLS_DIR!),
+  });
+  const gateway = new ProviderGateway(
+    useStandInIdentity(standIns, overrides),
+    new ManagedIdentityCredential(),
+  );
   return {
     standIns,
     sandbox: standIns.sandbox,
