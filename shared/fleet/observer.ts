@@ -1,0 +1,109 @@
+/** Keeps each tenant's summary in step with its runs and backups. */
+import type { Backup } from '../backups/backup.ts';
+import { now } from '../ids.ts';
+import { digestOf, stableStringify, textOf } from '../json.ts';
+import type { RunObserver } from '../runs/end-run.ts';
+import type { Run } from '../runs/run.ts';
+import type { Services } from '../services.ts';
+import {
+  type LastBackup,
+  type OpenProblem,
+  type RunNote,
+  Summaries,
+  type Summary,
+} from './summaries.ts';
+
+const MAX_OPEN_PROBLEMS = 5;
+const MAX_MESSAGE_LENGTH = 300;
+
+function lastBackupOf(backup: Backup): LastBackup {
+  const { id, run_id, complete, item_count, collections, created_at } = backup;
+  return { id, run_id, complete, item_count, collection_count: collections.length, created_at };
+}
+
+function noteOf(run: Run): RunNote {
+  return {
+    run_id: run.id,
+    type: run.type,
+    connection_id: run.context.provider_connection_id,
+    outcome: run.outcome,
+    reason_code: run.reason_code,
+    message: run.message?.slice(0, MAX_MESSAGE_LENGTH) ?? null,
+    next_steps: run.next_steps,
+    completed_at: run.completed_at ?? now(),
+  };
+}
+
+/** Undefined stands for all of them. */
+function collectionsOf({ parameters }: Run): string[] | undefined {
+  return Array.isArray(parameters.collections)
+    ? parameters.collections.filter((collection) => typeof collection === 'string')
+    : undefined;
+}
+
+/** A run over a few collections says nothing of a problem with the others. */
+function withProblems(summary: Summary, run: Run): Summary {
+  const collections = collectionsOf(run);
+  const work = digestOf([run.type, collections]);
+  const isRedone = (problem: OpenProblem): boolean =>
+    collections ? problem.work === work : problem.type === run.type;
+  const others = summary.open_problems.filter((problem) => !isRedone(problem));
+  if (run.outcome === 'succeeded') return { ...summary, open_problems: others };
+  const note = noteOf(run);
+  const open_problems = [{ ...note, work }, ...others].slice(0, MAX_OPEN_PROBLEMS);
+  return { ...summary, last_problem: note, open_problems };
+}
+
+function withSync(summary: Summary, run: Run): Summary {
+  const { result, outcome } = run;
+  const isNews = run.type === 'policy.sync' && summary.last_sync?.run_id !== run.id;
+  if (!isNews || !result || outcome === 'failed') return summary;
+  const { synced } = summary;
+  const collections = collectionsOf(run);
+  const last_sync = {
+    run_id: run.id,
+    outcome,
+    added: Number(result.added),
+    modified: Number(result.modified),
+    removed: Number(result.removed),
+    baseline: synced !== 'all' && !collections?.every((one) => synced.includes(one)),
+    completed_at: run.completed_at ?? now(),
+  };
+  return {
+    ...summary,
+    last_sync,
+    synced: synced !== 'all' && collections ? [...new Set([...synced, ...collections])] : 'all',
+  };
+}
+
+async function withBackup({ backups }: Services, summary: Summary, run: Run): Promise<Summary> {
+  const id = run.type === 'backup.create' && textOf(run.result?.backup_id);
+  const backup = id && (await backups.find({ workspace: run.workspace, id }));
+  return backup && backup.id > (summary.last_backup?.id ?? '')
+    ? { ...summary, last_backup: lastBackupOf(backup) }
+    : summary;
+}
+
+export const fleetObserver: RunObserver = async (services, run) => {
+  if (!run.tenant_id || run.outcome === 'cancelled') return;
+  await new Summaries(services.storage).change(run.workspace, run.tenant_id, async (before) => {
+    const after = await withBackup(services, withSync(withProblems(before, run), run), run);
+    return stableStringify(after) === stableStringify(before) ? undefined : after;
+  });
+};
+
+/** Deletes a backup. The summary goes first, so that it never shows a backup that is gone. */
+export async function deleteBackup(services: Services, backup: Backup): Promise<void> {
+  const { workspace, tenant_id, id } = backup;
+  if (tenant_id) {
+    await new Summaries(services.storage).change(workspace, tenant_id, async (summary) => {
+      if (summary.last_backup?.id !== id) return undefined;
+      for await (const other of services.backups.scan(workspace)) {
+        if (other.tenant_id === tenant_id && other.kind === 'backup' && other.id !== id)
+          return { ...summary, last_backup: lastBackupOf(other) };
+      }
+      return { ...summary, last_backup: null };
+    });
+  }
+  await services.backups.remove(backup);
+}

@@ -1,0 +1,89 @@
+import type { LinkKey } from '../runs/links.ts';
+import type { ReasonCode } from '../runs/reason-codes.ts';
+import type { Outcome } from '../runs/run.ts';
+import { CONFLICT, optimistically } from '../storage/optimistic.ts';
+import type { Storage } from '../storage/storage.ts';
+import type { Table } from '../storage/table.ts';
+
+export interface LastBackup {
+  readonly id: string;
+  readonly run_id: string;
+  readonly complete: boolean;
+  readonly item_count: number;
+  readonly collection_count: number;
+  readonly created_at: string;
+}
+
+export interface LastSync {
+  readonly run_id: string;
+  readonly outcome: Outcome;
+  readonly added: number;
+  readonly modified: number;
+  readonly removed: number;
+  /** It read a collection for the first time, so what it added is no drift. */
+  readonly baseline: boolean;
+  readonly completed_at: string;
+}
+
+export interface RunNote {
+  readonly run_id: string;
+  readonly type: string;
+  readonly connection_id: string | null;
+  readonly outcome: Outcome;
+  readonly reason_code: ReasonCode | null;
+  readonly message: string | null;
+  readonly next_steps: readonly LinkKey[];
+  readonly completed_at: string;
+}
+
+/** A problem stands until a run of the same `work` succeeds. */
+export interface OpenProblem extends RunNote {
+  readonly work: string;
+}
+
+/** What a tenant's runs have shown. The fleet list reads this instead of the runs. */
+export interface Summary {
+  readonly last_backup: LastBackup | null;
+  readonly last_sync: LastSync | null;
+  readonly last_problem: RunNote | null;
+  /** Newest first. */
+  readonly open_problems: readonly OpenProblem[];
+  readonly synced: readonly string[] | 'all';
+}
+
+export const NO_RUNS: Summary = {
+  last_backup: null,
+  last_sync: null,
+  last_problem: null,
+  open_problems: [],
+  synced: [],
+};
+
+/** One row for each tenant, in its workspace's partition. */
+export class Summaries {
+  readonly #table: Table;
+
+  constructor(storage: Storage) {
+    this.#table = storage.table('fleet');
+  }
+
+  async ofWorkspace(workspace: string): Promise<Map<string, Summary>> {
+    const rows = await this.#table.all<Summary>(workspace);
+    return new Map(rows.map(({ key, value }) => [key, value]));
+  }
+
+  /** `decide` runs again if another writer gets in first. Undefined changes nothing. */
+  async change(
+    workspace: string,
+    tenantId: string,
+    decide: (summary: Summary) => Promise<Summary | undefined>,
+  ): Promise<void> {
+    await optimistically(async () => {
+      const row = await this.#table.get<Summary>(workspace, tenantId);
+      const value = await decide(row?.value ?? NO_RUNS);
+      if (!value) return true;
+      const write = { key: tenantId, value, ifEtag: row?.etag ?? null };
+      return (await this.#table.commit(workspace, [write])) || CONFLICT;
+    });
+  }
+}
