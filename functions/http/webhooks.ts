@@ -1,3 +1,109 @@
-import type { Route } from './kit/route.ts';
+import { z } from 'zod';
+import { displayName, plainText } from '../../shared/fields.ts';
+import { deliverTest } from '../../shared/notifications/deliver.ts';
+import { eventTypes } from '../../shared/notifications/event.ts';
+import { deliveryStatuses, Outbox } from '../../shared/notifications/outbox.ts';
+import { faultOfUrl } from '../../shared/notifications/target-guard.ts';
+import {
+  createWebhook,
+  deleteWebhook,
+  formats,
+  getWebhook,
+  type Webhook,
+  webhooksOf,
+} from '../../shared/notifications/webhook-store.ts';
+import { invalidField } from '../../shared/problem.ts';
+import { pageOfList } from '../../shared/storage/page.ts';
+import { pageQuery, pageReply } from './kit/paging.ts';
+import { type Call, type Route, route, WORKSPACE } from './kit/route.ts';
+import { checkNotReserved } from './workspaces.ts';
 
-export const webhookRoutes: Route[] = [];
+const WEBHOOK = `${WORKSPACE}/webhooks/{webhook_id}`;
+const MAX_URL_LENGTH = 2048;
+
+export type WebhookView = Omit<Webhook, 'secret'>;
+
+function webhookView({ secret: _secret, ...shown }: Webhook): WebhookView {
+  return shown;
+}
+
+function webhookOf({ services, workspace, id }: Call): Promise<Webhook> {
+  return getWebhook(services, workspace, id('webhook'));
+}
+
+export const webhookRoutes: Route[] = [
+  route({
+    name: 'createWebhook',
+    method: 'POST',
+    path: `${WORKSPACE}/webhooks`,
+    summary: 'Add a webhook. Only this reply shows its signing key, and none shows its URL',
+    access: 'owner',
+    body: z.strictObject({
+      url: plainText(MAX_URL_LENGTH),
+      name: displayName.default('Webhook'),
+      format: z.enum(formats).default('standard'),
+      events: z
+        .array(z.enum(eventTypes))
+        .min(1)
+        .default([...eventTypes]),
+    }),
+    async handle({ services, workspace, body, actor }) {
+      checkNotReserved(workspace);
+      const allowLoopback = services.settings.TENANTOPS_WEBHOOKS_ALLOW_LOOPBACK;
+      const fault = faultOfUrl(body.url, { allowLoopback });
+      if (fault) throw invalidField('url', fault);
+      const fields = { ...body, events: eventTypes.filter((type) => body.events.includes(type)) };
+      const { webhook, target } = await createWebhook(services, workspace, fields, actor);
+      return {
+        status: 201,
+        jsonBody: { ...webhookView(webhook), signing_key: target.signing_key },
+      };
+    },
+  }),
+  route({
+    name: 'listWebhooks',
+    method: 'GET',
+    path: `${WORKSPACE}/webhooks`,
+    summary: 'List the webhooks',
+    access: 'reader',
+    query: pageQuery,
+    async handle(call) {
+      const webhooks = await webhooksOf(call.services, call.workspace);
+      return pageReply(call, (page) => pageOfList(webhooks, ({ id }) => id, page), webhookView);
+    },
+  }),
+  route({
+    name: 'deleteWebhook',
+    method: 'DELETE',
+    path: WEBHOOK,
+    summary: 'Delete a webhook and its secret. Its pending deliveries are dropped',
+    access: 'owner',
+    async handle(call) {
+      await deleteWebhook(call.services, call.workspace, await webhookOf(call), call.actor);
+      return { status: 204 };
+    },
+  }),
+  route({
+    name: 'testWebhook',
+    method: 'POST',
+    path: `${WEBHOOK}/test`,
+    summary: 'Send a test message, and see how its first attempt went',
+    access: 'owner',
+    handle: async (call) => ({
+      jsonBody: await deliverTest(call.services, call.workspace, await webhookOf(call)),
+    }),
+  }),
+  route({
+    name: 'listWebhookDeliveries',
+    method: 'GET',
+    path: `${WEBHOOK}/deliveries`,
+    summary: "List a webhook's deliveries with their attempts, newest first",
+    access: 'reader',
+    query: pageQuery.extend({ status: z.enum(deliveryStatuses).optional() }),
+    async handle(call) {
+      const { id } = await webhookOf(call);
+      const outbox = new Outbox(call.services, call.workspace);
+      return pageReply(call, (page) => outbox.page(id, call.query.status, page));
+    },
+  }),
+];

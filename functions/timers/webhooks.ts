@@ -1,1 +1,5 @@
-export const registered = false;
+import { deliverDue, pruneDeliveries } from '../../shared/notifications/deliver.ts';
+import { registerTimer } from './timer.ts';
+
+registerTimer('webhookDeliveries', '30 * * * * *', deliverDue);
+registerTimer('webhookRetention', '0 40 3 * * *', pruneDeliveries);
