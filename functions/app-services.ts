@@ -1,3 +1,4 @@
+import { fleetObserver } from '../shared/fleet/observer.ts';
 import { runObservers } from '../shared/notifications/index.ts';
 import { operations } from '../shared/operations/registry.ts';
 import { createServices, type Services } from '../shared/services.ts';
@@ -10,6 +11,6 @@ let services: Services | undefined;
 export function appServices(): Services {
   return (services ??= createServices(parseSettings(process.env), {
     operations: [...operations, ...backfillOperations],
-    observers: runObservers,
+    observers: [fleetObserver, ...runObservers],
   }));
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Backup, BackupItem } from '../../shared/backups/backup.ts';
 import { backupUsers } from '../../shared/backups/backups-in-use.ts';
 import { guid } from '../../shared/fields.ts';
+import { deleteBackup } from '../../shared/fleet/observer.ts';
 import { diffSnapshots } from '../../shared/intune/compare/index.ts';
 import { isComplete } from '../../shared/intune/item.ts';
 import { collectionSchema } from '../../shared/operations/walk/selection.ts';
@@ -84,7 +85,7 @@ export const backupRoutes: Route[] = [
         });
       const target = { type: 'backup', id: backup.id };
       await services.workspaces.record(workspace, actor, { action: 'backup.deleted', target });
-      await services.backups.remove(backup);
+      await deleteBackup(services, backup);
       return { status: 204 };
     },
   }),

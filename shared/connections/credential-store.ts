@@ -11,7 +11,8 @@ export interface SecretReference {
 }
 
 export type SecretReading =
-  { readonly state: 'found'; readonly value: string } | { readonly state: 'missing' | 'unusable' };
+  | { readonly state: 'found'; readonly value: string; readonly reference: SecretReference }
+  | { readonly state: 'missing' | 'unusable' };
 
 const CALL_TIMEOUT_MS = 45_000;
 
@@ -58,17 +59,23 @@ export class CredentialStore {
     }
   }
 
-  async read({ name, version }: SecretReference): Promise<SecretReading> {
+  /** Without a version, reads the newest. */
+  async read({ name, version }: { name: string; version?: string }): Promise<SecretReading> {
     try {
       const { value, properties } = await this.#client.getSecret(name, { version, ...inTime() });
-      return value && properties.enabled !== false
-        ? { state: 'found', value }
-        : { state: 'unusable' };
+      if (!value || properties.enabled === false) return { state: 'unusable' };
+      return { state: 'found', value, reference: { name, version: properties.version ?? '' } };
     } catch (error) {
       if (statusOf(error) === 404) return { state: 'missing' };
       if (isDisabled(error)) return { state: 'unusable' };
       throw outage(error);
     }
+  }
+
+  /** The newest version, if it can be used. */
+  async latest(name: string): Promise<{ reference: SecretReference; value: string } | undefined> {
+    const reading = await this.read({ name });
+    return reading.state === 'found' ? reading : undefined;
   }
 
   async disable({ name, version }: SecretReference): Promise<void> {

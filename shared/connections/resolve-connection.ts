@@ -1,7 +1,7 @@
 import { type ReasonCode, reasons } from '../runs/reason-codes.ts';
 import type { Tenant } from '../tenants/tenant.ts';
 import { connectionsOf, findConnection } from './connection-set.ts';
-import { type Connection, MICROSOFT } from './connection.ts';
+import { type Connection, type Credential, MICROSOFT } from './connection.ts';
 import type { OpenCredential } from './credential-input.ts';
 import type { CredentialStore } from './credential-store.ts';
 
@@ -28,15 +28,11 @@ export function checkDirectory(tenant: Tenant, connection: Connection): Unusable
   );
 }
 
-/**
- * The one way from a run's pinned connection to a credential. It has no fallback, and it calls no
- * provider. A vault outage is thrown, because it says nothing about the configuration.
- */
-export async function resolveConnection(
-  vault: CredentialStore,
+/** All that can rule a connection out without asking the vault. */
+export function checkConfiguration(
   tenant: Tenant,
   pinnedId: string | null,
-): Promise<ResolvedConnection | Unusable> {
+): { connection: Connection; credential: Credential } | Unusable {
   const connection = findConnection(tenant, pinnedId);
   if (!connection) {
     if (pinnedId)
@@ -50,13 +46,29 @@ export async function resolveConnection(
   if (!connection.credential) {
     return unusable('provider_credential_missing', 'The connection has no credential.');
   }
-  const { secret, ...described } = connection.credential;
-  if (described.expires_at && Date.parse(described.expires_at) <= Date.now()) {
+  const { credential } = connection;
+  if (credential.expires_at && Date.parse(credential.expires_at) <= Date.now()) {
     return unusable(
       'provider_credential_expired',
-      `The credential expired on ${described.expires_at}.`,
+      `The credential expired on ${credential.expires_at}.`,
     );
   }
+  return { connection, credential };
+}
+
+/**
+ * The one way from a run's pinned connection to a credential. It has no fallback, and it calls no
+ * provider. A vault outage is thrown, because it says nothing about the configuration.
+ */
+export async function resolveConnection(
+  vault: CredentialStore,
+  tenant: Tenant,
+  pinnedId: string | null,
+): Promise<ResolvedConnection | Unusable> {
+  const configured = checkConfiguration(tenant, pinnedId);
+  if ('reason' in configured) return configured;
+  const { connection } = configured;
+  const { secret, ...described } = configured.credential;
   if (!secret) return { tenant, connection, credential: { ...described, value: null } };
   const reading = await vault.read(secret);
   if (reading.state === 'found') {

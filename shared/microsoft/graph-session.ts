@@ -14,8 +14,8 @@ export interface TokenSource {
   get(): Promise<string>;
   /** Graph found the token invalid: the next call needs a new one. */
   replace(): void;
-  /** A permission was missing. It may be granted soon, so the next run needs a new token. */
-  uncache(): void;
+  /** A permission granted since a token was cached needs a new one. False if it was not cached. */
+  replaceIfCached(): boolean;
 }
 
 export interface SessionParts {
@@ -137,7 +137,8 @@ export class GraphSession implements Graph {
 
   async #waitOrThrow(error: ProviderError, attempt: number, jitter?: number): Promise<void> {
     const { pacer, tokens, settings, signal } = this.parts;
-    if (error.reason === 'provider_permission_missing') tokens.uncache();
+    const isDenied = error.reason === 'provider_permission_missing';
+    if (isDenied && attempt === 1 && tokens.replaceIfCached()) return;
     if (error.reason === 'provider_auth_failed') {
       tokens.replace();
       if (attempt === 1) return;

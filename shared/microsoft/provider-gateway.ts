@@ -72,21 +72,31 @@ export class ProviderGateway {
       checkAnswersFor(tenant.entra_tenant_id, token.claims?.tid);
       return token;
     };
+    const remember = (token: ProviderToken): ProviderToken => {
+      const ttl = Math.floor(token.expiresAt - Date.now() - RENEW_BEFORE_MS);
+      if (ttl > 0) cache?.set(key, token, { ttl });
+      return token;
+    };
     const cached = cache?.get(key);
     const first = cached ?? (await acquire());
     let current: Promise<ProviderToken> | undefined = Promise.resolve(first);
+    let wasReplaced = false;
+    const replace = (): void => {
+      [current, wasReplaced] = [undefined, true];
+      cache?.delete(key);
+    };
     const signal = options.signal ?? new AbortController().signal;
     // Every read of a slice may be waiting on the signal at once.
     setMaxListeners(0, signal);
     const graph = new GraphSession({
       graphUrl: endpointsOf(tenant.cloud, this.settings.TENANTOPS_PROVIDER_URL).graphUrl,
       tokens: {
-        get: async () => (await (current ??= acquire())).value,
-        replace: () => {
-          current = undefined;
-          cache?.delete(key);
+        get: async () => (await (current ??= acquire().then(remember))).value,
+        replace,
+        replaceIfCached: () => {
+          if (cached && !wasReplaced) replace();
+          return cached !== undefined;
         },
-        uncache: () => cache?.delete(key),
       },
       pacer: this.#pacerFor(resolved),
       settings: this.settings,
@@ -94,8 +104,7 @@ export class ProviderGateway {
     });
     if (!cached) {
       if (!first.claims?.tid) await confirmDirectory(graph, tenant.entra_tenant_id);
-      const ttl = Math.floor(first.expiresAt - Date.now() - RENEW_BEFORE_MS);
-      if (ttl > 0) cache?.set(key, first, { ttl });
+      if (!wasReplaced) remember(first);
     }
     return { graph, claims: first.claims };
   }

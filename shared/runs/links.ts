@@ -23,6 +23,7 @@ const links = {
   'connection.choose_default': { label: 'Choose the default connection', page: 'tenant' },
   'connection.enable': { label: 'Enable the connection', page: 'connection' },
   'connection.set_credential': { label: "Set the connection's credential", page: 'connection' },
+  'connection.rotate_credential': { label: "Rotate the connection's password", page: 'connection' },
   'connection.review': { label: "Check the connection's directory", page: 'connection' },
   'connection.grant_consent': { label: 'Grant permissions and admin consent', page: 'connection' },
   'connection.check_health': { label: 'Run a health check', page: 'connection' },

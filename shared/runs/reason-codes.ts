@@ -91,6 +91,14 @@ export const reasons = {
     description: 'The credential cannot be rotated safely from here. Nothing was changed.',
     nextSteps: ['connection.set_credential'],
   },
+  rotation_incomplete: {
+    description: 'The connection has a new password, and the old one is still in Entra.',
+    nextSteps: ['connection.check_health'],
+  },
+  onboarding_refused: {
+    description: 'The group, role, scope or tags cannot be used safely as they were named.',
+    nextSteps: ['run.review_items'],
+  },
   restore_refused: {
     description: 'Some objects could not be restored safely and were left alone.',
     nextSteps: ['run.review_items'],

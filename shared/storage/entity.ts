@@ -11,9 +11,9 @@ export interface Row<T> {
 }
 
 // Table Storage allows 32,768 UTF-16 units in a string and 1 MiB in an entity. Azurite checks
-// neither the entity's size nor its property names and count, so they are checked here.
+// few of its limits, so they are checked here.
 const CHUNK_LENGTH = 32_000;
-export const MAX_RECORD_LENGTH = 15 * CHUNK_LENGTH;
+export const MAX_RECORD_BYTES = 15 * CHUNK_LENGTH;
 const MAX_COLUMNS = 12;
 const MAX_COLUMN_LENGTH = 1024;
 
@@ -40,9 +40,9 @@ export function toEntity(
   columns: Columns = {},
 ): TableEntity {
   const text = JSON.stringify(value);
-  if (text.length > MAX_RECORD_LENGTH) {
-    throw new Error(`A record of ${text.length} characters does not fit a table row.`);
-  }
+  const bytes = Buffer.byteLength(text);
+  if (bytes > MAX_RECORD_BYTES)
+    throw new Error(`A record of ${bytes} bytes does not fit a table row.`);
   const entity: TableEntity = {
     ...checkColumns(columns),
     partitionKey: checkKey(partition),
