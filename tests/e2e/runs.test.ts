@@ -1,0 +1,205 @@
+import { describe, expect, it } from 'vitest';
+import { policySync } from '../../shared/operations/policy-sync.ts';
+import { startRun } from '../../shared/runs/start-gate.ts';
+import { runPath } from '../support/api.ts';
+import { type TestTenant, useApp } from '../support/app.ts';
+import { hold, intercept } from '../support/faults.ts';
+import { CATALOG, FOUR_TYPES, SCRIPTS } from '../support/reference-tenant.ts';
+import { servicesOf } from '../support/services.ts';
+
+const app = useApp({ settings: { TENANTOPS_SWEEP_AFTER_MS: '1' } });
+const sync = { type: 'policy.sync', parameters: FOUR_TYPES };
+
+/** A run whose starter died between storing it and starting its orchestration. */
+async function strandedRun({ W, id }: TestTenant, operation = policySync) {
+  const services = servicesOf(app);
+  const tenant = await services.tenants.get(W.split('/')[2]!, id);
+  const died = () => Promise.reject(new Error('The starter died.'));
+  const request = {
+    workspace: tenant.workspace,
+    tenant,
+    operation,
+    parameters: FOUR_TYPES,
+    initiator: { kind: 'system', id: 'test' },
+  } as const;
+  return (await startRun(services, { start: died, stateOf: died, purge: died }, request)).run;
+}
+
+describe('starting', () => {
+  it('answers 202 with the queued run and its location', async () => {
+    const { T, id, connectionId, entraTenantId } = await app.tenant();
+    const { status, body, headers } = await app.api.post(`${T}/operations`, sync);
+    expect([status, headers.get('location')]).toEqual([202, `/api/v1${runPath(body)}`]);
+    expect(body).toMatchObject({
+      tenant_id: id,
+      status: 'queued',
+      outcome: 'pending',
+      initiator: { kind: 'user' },
+      context: {
+        provider: 'microsoft',
+        provider_connection_id: connectionId,
+        target_scope: { entra_tenant_id: entraTenantId },
+      },
+    });
+    expect(body).not.toHaveProperty('checkpoint');
+  });
+
+  it('waits when asked, and no longer than asked', async () => {
+    const tenant = await app.tenant();
+    const { release } = hold(app, tenant);
+    expect(
+      (await app.api.post(`${tenant.T}/operations`, sync, { prefer: 'respond-async, wait=1' })).body
+        .outcome,
+    ).toBe('pending');
+    release();
+    expect(
+      (await app.api.post(`${tenant.T}/operations`, sync, { prefer: 'wait=60' })).body.outcome,
+    ).toBe('succeeded');
+  });
+
+  it('gives twenty racing starts one run, whatever the order of their collections', async () => {
+    const tenant = await app.tenant();
+    const { release } = hold(app, tenant);
+    const start = (collections: string[]) =>
+      app.api.post(`${tenant.T}/operations`, { ...sync, parameters: { collections } });
+    const replies = await Promise.all(
+      Array.from({ length: 20 }, (_, index) =>
+        start(index % 2 ? [CATALOG, SCRIPTS] : [SCRIPTS, CATALOG]),
+      ),
+    );
+    expect(new Set(replies.map(({ body }) => body.id)).size).toBe(1);
+    expect(replies.map(({ status }) => status).toSorted((a, b) => a - b)).toEqual([
+      ...Array(19).fill(200),
+      202,
+    ]);
+    expect((await start([CATALOG])).status).toBe(202);
+    release();
+    await app.api.finished(replies[0]!.body);
+    expect((await start([CATALOG, SCRIPTS])).status).toBe(202);
+  });
+
+  it('replays an Idempotency-Key after the run is over, and refuses it for another request', async () => {
+    const { T } = await app.tenant();
+    const key = { 'idempotency-key': `a/b#c?'d"` };
+    const racers = await Promise.all(
+      [1, 2, 3].map(() => app.api.post(`${T}/operations`, sync, key)),
+    );
+    await app.api.finished(racers[0]!.body);
+    const replay = await app.api.post(`${T}/operations`, sync, key);
+    expect(new Set([...racers, replay].map(({ body }) => body.id)).size).toBe(1);
+    expect([replay.status, replay.body.status]).toEqual([200, 'completed']);
+    expect((await app.api.post(`${T}/operations`, { type: 'backup.create' }, key)).body.code).toBe(
+      'idempotency_key_reused',
+    );
+  });
+
+  it('lets one writing operation at a time onto a tenant', async () => {
+    const tenant = await app.tenant();
+    const first = await strandedRun(tenant, { ...policySync, writes: true });
+    await expect(
+      strandedRun(tenant, { ...policySync, type: 'backup.create', writes: true }),
+    ).rejects.toMatchObject({ status: 409, members: { run_id: first.id } });
+    await app.api.ok('POST', `${runPath(first)}/cancel`);
+    expect(
+      (await strandedRun(tenant, { ...policySync, type: 'backup.create', writes: true })).status,
+    ).toBe('queued');
+  });
+});
+
+describe('cancelling', () => {
+  it('ends a run that hangs on the provider, and leaves no backup or lock', async () => {
+    const tenant = await app.tenant();
+    const { reached, release } = hold(app, tenant);
+    const run = await app.api.start(tenant.T, 'backup.create', FOUR_TYPES);
+    await reached;
+    expect((await app.api.post(`${runPath(run)}/cancel`)).status).toBe(202);
+    expect((await app.api.finished(run)).outcome).toBe('cancelled');
+    release();
+    expect(await app.api.all(`${tenant.W}/backups`)).toEqual([]);
+    expect((await app.api.run(tenant.T, 'backup.create', FOUR_TYPES)).outcome).toBe('succeeded');
+  });
+
+  it('ends at once a run that sleeps out a long Retry-After', async () => {
+    const tenant = await app.tenant();
+    intercept(app, tenant, ({ kind }) =>
+      kind === 'graph' ? { status: 429, headers: { 'Retry-After': '600' } } : undefined,
+    );
+    const run = await app.api.start(tenant.T, 'backup.create', FOUR_TYPES);
+    await expect
+      .poll(async () => (await app.api.ok('GET', runPath(run))).waiting?.reason, {
+        timeout: 30_000,
+      })
+      .toMatch(/slow down/);
+    expect((await app.api.post(`${runPath(run)}/cancel`)).body.outcome).toBe('cancelled');
+  });
+
+  it('never changes a completed run', async () => {
+    const run = await app.api.run((await app.tenant()).T, sync.type, FOUR_TYPES);
+    expect((await app.api.post(`${runPath(run)}/cancel`)).status).toBe(409);
+    expect(await app.api.ok('GET', runPath(run))).toEqual(run);
+  });
+});
+
+it('lists runs newest first, under every mix of filters and across pages', async () => {
+  const healthy = await app.tenant();
+  const bare = await app.bareTenant({ workspace: healthy.W });
+  const made = [];
+  for (const type of ['policy.sync', 'backup.create', 'policy.sync']) {
+    for (const { T } of [healthy, bare]) made.unshift(await app.api.run(T, type, FOUR_TYPES));
+  }
+  const { reached } = hold(app, healthy);
+  const running = await app.api.start(healthy.T, 'backup.create', FOUR_TYPES);
+  await reached;
+  made.unshift({ ...running, status: 'running' });
+  const choices = {
+    tenant_id: [healthy.id, bare.id],
+    type: ['policy.sync', 'backup.create'],
+    status: ['queued', 'running', 'completed'],
+    outcome: ['blocked', 'pending'],
+  };
+  const filters = Object.entries(choices).reduce<Record<string, string>[]>(
+    (mixes, [name, values]) =>
+      mixes.flatMap((mix) => [mix, ...values.map((value) => ({ ...mix, [name]: value }))]),
+    [{}],
+  );
+  for (const filter of filters) {
+    const listed = [];
+    for (let cursor = ''; cursor !== null;) {
+      const page = await app.api.ok(
+        'GET',
+        `${healthy.W}/runs?${new URLSearchParams({ ...filter, limit: '2', cursor }).toString()}`,
+      );
+      listed.push(...page.items.map(({ id }: any) => id));
+      cursor = page.next_cursor;
+    }
+    const expected = made.filter((run) =>
+      Object.entries(filter).every(([name, value]) => run[name] === value),
+    );
+    expect({ filter, listed }).toEqual({ filter, listed: expected.map(({ id }) => id) });
+  }
+});
+
+describe('the sweeper', () => {
+  it('starts a run whose orchestration never began', async () => {
+    const run = await strandedRun(await app.tenant());
+    await app.runtime.fireTimer('sweeper');
+    expect((await app.api.finished(run)).outcome).toBe('succeeded');
+  });
+
+  it('fails a run whose orchestration is gone, and leaves a live one alone', async () => {
+    const tenant = await app.tenant();
+    const orphan = await strandedRun(tenant);
+    await servicesOf(app).runs.change(orphan, (run) => ({ ...run, status: 'running' }));
+    const { reached, release } = hold(app, tenant);
+    const live = await app.api.start(tenant.T, 'backup.create', FOUR_TYPES);
+    await reached;
+    await app.runtime.fireTimer('sweeper');
+    release();
+    expect(await app.api.finished(orphan)).toMatchObject({
+      outcome: 'failed',
+      reason_code: 'operation_interrupted',
+    });
+    expect((await app.api.finished(live)).outcome).toBe('succeeded');
+    expect((await app.api.post(`${tenant.T}/operations`, sync)).status).toBe(202);
+  });
+});
