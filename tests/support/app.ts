@@ -26,20 +26,25 @@ export class TestApp {
   /** Calls as a platform administrator. */
   api!: Api;
 
+  /** The host's settings. A change takes effect when it is restarted. */
+  readonly settings: Record<string, string> = { ...QUICK_SETTINGS };
+
   async start(options: Partial<LocalRuntimeOptions> = {}) {
+    const tlsDir = process.env.TENANTOPS_TEST_TLS_DIR;
     this.runtime = await startLocalRuntime({
       dataDir: await mkdtemp(join(tmpdir(), 'tenantops-test-')),
-      tls: await createCertificate(process.env.TENANTOPS_TEST_TLS_DIR!),
+      tls: tlsDir ? await createCertificate(tlsDir) : undefined,
       timers: false,
       inMemory: true,
       ...options,
-      settings: { ...QUICK_SETTINGS, ...options.settings },
+      settings: Object.assign(this.settings, options.settings),
     });
     this.api = new Api(this.runtime.apiUrl, this.runtime.token);
     return this;
   }
 
   async stop() {
+    if (!this.runtime) return;
     await this.runtime.stop();
     await rm(this.runtime.dataDir, { recursive: true, force: true });
   }
