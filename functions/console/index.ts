@@ -1,1 +1,19 @@
-export const registered = false;
+import { app } from '@azure/functions';
+import { appServices } from '../app-services.ts';
+import { problemReply } from '../http/kit/problem-reply.ts';
+import { serveConsole } from './serve.ts';
+import { entraSignIn } from './sign-in.ts';
+
+app.http('console', {
+  methods: ['GET'],
+  route: 'console/{*path}',
+  // The files hold no data. The console reads all of that from the API, with the user's token.
+  authLevel: 'anonymous',
+  handler(request) {
+    try {
+      return serveConsole(request, { entra: entraSignIn(appServices().settings) });
+    } catch (error) {
+      return problemReply(error);
+    }
+  },
+});
