@@ -47,7 +47,7 @@ export async function windUp(services: Services, run: Run): Promise<Run> {
   const final = completed(run, concluded ?? ending);
   for (const observe of services.observers) await observe(services, final).catch(passOver);
   const stored = await services.runs.change(run, () => final);
-  if (stored === final) {
+  if (stored.completed_at === final.completed_at) {
     const { id, workspace, tenant_id, type, outcome, reason_code } = final;
     const connection_id = final.context.provider_connection_id;
     const fields = { run_id: id, workspace, tenant_id, connection_id, type, outcome, reason_code };

@@ -47,6 +47,11 @@ function mainWrite(run: Run, ifEtag: string | null): Write {
   return { key: ALL + newestFirst(run.id), value: run, columns: columnsOf(run), ifEtag };
 }
 
+/** Every row of a run that is not stored yet. */
+export function rowsOf(run: Run): Write[] {
+  return [mainWrite(run, null), ...viewWrites(run)];
+}
+
 function narrowestView({ tenant_id, type, status, outcome }: RunFilter): string {
   if (status === 'queued' || status === 'running') return ofOutcome('pending');
   if (tenant_id) return ofTenant(tenant_id);
@@ -75,8 +80,7 @@ export class RunStore {
   create(run: Run, claims: ReadonlyMap<string, Claim>): Promise<boolean> {
     return this.table.commit(run.workspace, [
       ...[...claims].map(([key, value]) => ({ key, value, ifEtag: null })),
-      mainWrite(run, null),
-      ...viewWrites(run),
+      ...rowsOf(run),
     ]);
   }
 
