@@ -2,11 +2,12 @@ import { z } from 'zod';
 import { findConnection, withChangedConnection } from '../connections/connection-set.ts';
 import { credentialVersion, type Health } from '../connections/connection.ts';
 import { now } from '../ids.ts';
-import type { JsonObject } from '../json.ts';
 import { confirmDirectory } from '../microsoft/provider-gateway.ts';
-import { itemKey, type RunItem } from '../runs/run-items.ts';
+import { itemKey } from '../runs/run-items.ts';
 import type { Ending } from '../runs/run.ts';
+import { learnExpiry, withExpiry } from './health/expiry.ts';
 import { probeAccess } from './health/probe-access.ts';
+import { readinessOf } from './health/readiness.ts';
 import type { ProviderOperation, RunContext } from './operation.ts';
 
 const healthOf: Partial<Record<Ending['outcome'], Health['status']>> = {
@@ -55,28 +56,16 @@ export const healthCheck: ProviderOperation = {
   parameters: z.strictObject({}),
 
   async step(context) {
-    const { services, run, tenant, graph, claims } = context;
+    const { services, run, tenant, graph, claims, credential } = context;
     const [directory, access] = await Promise.all([
       confirmDirectory(graph, tenant.entra_tenant_id),
       probeAccess(graph, claims?.roles),
     ]);
-    const operations = services.operations.flatMap((operation): JsonObject[] => {
-      if (!operation.needsProvider) return [];
-      const missing = operation.permissions.filter((one) => access.has(one) === false);
-      const unlicensed =
-        access.licensed === false &&
-        operation.permissions.some((one) => one.startsWith('DeviceManagement'));
-      return [
-        {
-          type: operation.type,
-          ready: missing.length === 0 && !unlicensed,
-          missing_permissions: missing,
-          unverified_permissions: operation.permissions.filter(
-            (one) => access.has(one) === undefined,
-          ),
-        },
-      ];
-    });
+    const registration = await learnExpiry(context);
+    const findings = { access, registration, credentialType: credential.type };
+    const items = services.operations
+      .filter((operation) => operation.needsProvider)
+      .map((operation) => readinessOf(operation, findings));
     const result = {
       token: { ok: true, roles: claims?.roles ?? null },
       directory: {
@@ -85,23 +74,21 @@ export const healthCheck: ProviderOperation = {
         confirmed: directory !== undefined || claims?.tid !== undefined,
       },
       licence: { intune: access.licensed },
-      operations,
+      operations: items.map(({ next_steps: _links, ...readiness }) => readiness),
     };
-    const items = operations.map((operation, index): [string, RunItem] => [
-      itemKey(index),
-      {
-        ...operation,
-        next_steps: operation.ready
-          ? []
-          : [access.licensed === false ? 'tenant.check_licence' : 'connection.grant_consent'],
-      },
-    ]);
-    await services.runItems.put(run.id, items);
+    await services.runItems.put(
+      run.id,
+      items.map((item, index) => [itemKey(index), item]),
+    );
     return { end: { ...access.verdict, result, progress: { done: 1, total: 1 } } };
   },
 
   async conclude(context, ending) {
+    const { services, run } = context;
+    if (!run.tenant_id || ending.outcome === 'cancelled') return ending;
     await storeHealth(context, ending);
-    return ending;
+    const tenant = await services.tenants.get(run.workspace, run.tenant_id);
+    const connection = findConnection(tenant, run.context.provider_connection_id);
+    return withExpiry(ending, connection?.credential ?? null);
   },
 };

@@ -1,3 +1,4 @@
 import type { Operation } from '../operation.ts';
+import { credentialRotate } from './rotate.ts';
 
-export const credentialOperations: readonly Operation[] = [];
+export const credentialOperations: readonly Operation[] = [credentialRotate];

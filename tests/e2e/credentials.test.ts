@@ -1,0 +1,243 @@
+import { generate } from 'selfsigned';
+import { describe, expect, it } from 'vitest';
+import { type TestTenant, useApp } from '../support/app.ts';
+import { hold } from '../support/faults.ts';
+
+const app = useApp();
+
+const DAY_MS = 86_400_000;
+const check = (tenant: TestTenant) => app.api.run(tenant.T, 'provider.health_check');
+const put = (tenant: TestTenant, body: object, query = '') =>
+  app.api.put(`${tenant.C}/credential${query}`, body);
+const enabledVersions = (tenant: TestTenant) =>
+  app.vault.versions(`conn-${tenant.connectionId}`).map(({ enabled }) => enabled);
+
+async function certificateFor(tenant: TestTenant, days = 100) {
+  const { cert, private: key } = await generate([{ name: 'commonName', value: 'tenantops' }], {
+    algorithm: 'sha256',
+    notBeforeDate: new Date(Date.now() - 10 * DAY_MS),
+    notAfterDate: new Date(Date.now() + days * DAY_MS),
+  });
+  return {
+    cert,
+    key,
+    body: { type: 'certificate', client_id: tenant.clientId, pem: `${key}\n${cert}` },
+  };
+}
+
+function kindsUsed({ entraTenantId }: TestTenant) {
+  const own = app.sandbox.requests.filter(({ directory }) => directory === entraTenantId);
+  return [...new Set(own.map(({ credential }) => credential))];
+}
+
+async function expectNotRotated(tenant: TestTenant, why: string) {
+  expect(await app.api.run(tenant.T, 'credential.rotate')).toMatchObject({
+    outcome: 'failed',
+    reason_code: 'rotation_refused',
+    message: expect.stringContaining(why),
+  });
+  expect(app.sandbox.counts(tenant.directory).writes).toBe(0);
+}
+
+describe('a certificate', () => {
+  it('signs in from a PEM file as tools save it, and brings its expiry', async () => {
+    const tenant = await app.tenant();
+    const [{ cert, key, body }, issuer] = await Promise.all([
+      certificateFor(tenant, 20),
+      certificateFor(tenant),
+    ]);
+    tenant.app.addCertificate(cert);
+    const pem =
+      `\uFEFFBag Attributes\n  localKeyID: 01\n${issuer.cert}\n${cert}\n${key}`.replaceAll(
+        /\r?\n/g,
+        '\r\n',
+      );
+    const { credential } = (await put(tenant, { ...body, pem }, '?verify=true')).body;
+    expect(credential).toEqual({
+      type: 'certificate',
+      client_id: tenant.clientId,
+      expires_at: expect.any(String),
+    });
+    expect(Math.round((Date.parse(credential.expires_at) - Date.now()) / DAY_MS)).toBe(20);
+    const run = await check(tenant);
+    expect(run).toMatchObject({
+      outcome: 'succeeded',
+      result: { credential: { expires_at: credential.expires_at, expiring: true } },
+      next_steps: [{ key: 'connection.set_credential' }],
+    });
+    expect(run.result.operations).toContainEqual(
+      expect.objectContaining({ type: 'credential.rotate', ready: false }),
+    );
+    expect(kindsUsed(tenant)).toEqual(['certificate']);
+    await expectNotRotated(tenant, 'Add a new certificate');
+  });
+
+  it('fails when the app does not have it, and blocks once it has expired', async () => {
+    const tenant = await app.tenant();
+    await put(tenant, (await certificateFor(tenant)).body);
+    expect(await check(tenant)).toMatchObject({
+      outcome: 'failed',
+      message: expect.stringContaining('not registered'),
+    });
+    await put(tenant, (await certificateFor(tenant, -1)).body);
+    expect(await check(tenant)).toMatchObject({
+      outcome: 'blocked',
+      reason_code: 'provider_credential_expired',
+    });
+  });
+
+  it('is refused without its own key', async () => {
+    const tenant = await app.tenant();
+    const [{ cert, key, body }, other] = await Promise.all([
+      certificateFor(tenant),
+      certificateFor(tenant),
+    ]);
+    for (const pem of [cert, key, cert + other.key, cert + key.replace(/\n.{20}/, '\n'), 'text']) {
+      expect((await put(tenant, { ...body, pem })).body).toMatchObject({
+        status: 400,
+        field: 'pem',
+      });
+    }
+    expect(enabledVersions(tenant)).toEqual([true]);
+  });
+});
+
+describe('a federated credential', () => {
+  it('signs in with no secret at all, once the app trusts the managed identity', async () => {
+    const tenant = await app.tenant();
+    await put(tenant, { type: 'federated', client_id: tenant.clientId });
+    expect(enabledVersions(tenant)).toEqual([false]);
+    expect((await check(tenant)).message).toContain('no federated credential');
+    tenant.app.federated = true;
+    expect(await check(tenant)).toMatchObject({
+      outcome: 'succeeded',
+      result: { credential: { expires_at: null, expiring: false } },
+    });
+    expect(kindsUsed(tenant)).toEqual(['federated']);
+    await expectNotRotated(tenant, 'nothing to rotate');
+  });
+
+  it('cannot be set by an owner, or be pointed by one at another directory', async () => {
+    const tenant = await app.tenant();
+    const owner = await app.user(tenant.W, 'owner');
+    const credential = { type: 'federated', client_id: tenant.clientId };
+    const connection = { provider: 'microsoft', display_name: 'Other', credential };
+    expect((await owner.put(`${tenant.C}/credential?verify=true`, credential)).status).toBe(403);
+    expect((await owner.post(`${tenant.T}/connections`, connection)).status).toBe(403);
+
+    await put(tenant, credential);
+    const other = app.sandbox.addDirectory();
+    tenant.app.federated = true;
+    app.sandbox.consent(other, tenant.app);
+    await owner.patch(tenant.T, { entra_tenant_id: other.id });
+    await owner.patch(tenant.C, { entra_tenant_id: other.id });
+    await owner.run(tenant.T, 'provider.health_check');
+    expect(app.sandbox.counts(other).tokens).toBe(0);
+  });
+});
+
+describe('?verify=true', () => {
+  it.each([
+    ['a wrong secret', () => 'wrong', 'refused the client secret'],
+    ["the secret's id", (tenant: TestTenant) => tenant.app.secrets()[0]!.keyId, "secret's ID"],
+  ])(
+    'keeps the old credential when given %s, although a token is cached',
+    async (_, secretOf, says) => {
+      const tenant = await app.tenant();
+      await check(tenant);
+      const reply = await put(
+        tenant,
+        { ...tenant.credential, client_secret: secretOf(tenant) },
+        '?verify=true',
+      );
+      expect(reply.body).toMatchObject({
+        status: 422,
+        code: 'provider_auth_failed',
+        detail: expect.stringContaining(says),
+      });
+      expect(enabledVersions(tenant)).toEqual([true]);
+      expect((await check(tenant)).outcome).toBe('succeeded');
+    },
+  );
+
+  it('stores one that works, and disables the old version once no run can be using it', async () => {
+    const tenant = await app.tenant();
+    const reading = hold(app, tenant);
+    const running = await app.api.start(tenant.T, 'provider.health_check');
+    await reading.reached;
+    const body = { ...tenant.credential, client_secret: tenant.app.addSecret().value };
+    expect((await put(tenant, body, '?verify=true')).status).toBe(200);
+    await app.runtime.fireTimer('sweeper');
+    expect(enabledVersions(tenant)).toEqual([true, true]);
+
+    reading.release();
+    expect((await app.api.finished(running)).outcome).toBe('succeeded');
+    await app.runtime.fireTimer('sweeper');
+    expect(enabledVersions(tenant)).toEqual([false, true]);
+    // What that run learnt was about the old password.
+    expect(await app.api.ok('GET', tenant.C)).toMatchObject({
+      health: { status: 'unknown' },
+      credential: { expires_at: null },
+    });
+  });
+});
+
+describe('the consent URL', () => {
+  it("leads to the directory's own page for the app, and calls no provider", async () => {
+    const tenant = await app.tenant();
+    const reader = await app.user(tenant.W, 'reader');
+    const reply = await reader.ok('GET', `${tenant.C}/consent-url`);
+    const { providerUrl } = app.runtime.standIns;
+    const url = new URL(reply.url);
+    expect(reply.consent_url).toBe(reply.url);
+    expect(url.origin + url.pathname).toBe(
+      `${providerUrl}/${tenant.entraTenantId}/v2.0/adminconsent`,
+    );
+    expect(Object.fromEntries(url.searchParams)).toEqual({
+      client_id: tenant.clientId,
+      scope: `${providerUrl}/.default`,
+      redirect_uri: `${app.runtime.origin}/console`,
+      state: tenant.connectionId,
+    });
+    expect(kindsUsed(tenant)).toEqual([]);
+  });
+
+  it('takes a client id before there is a credential, and no redirect from the caller', async () => {
+    const { T, clientId } = await app.bareTenant();
+    const { id } = await app.api.ok('POST', `${T}/connections`, {
+      provider: 'microsoft',
+      display_name: 'New',
+    });
+    const path = `${T}/connections/${id}/consent-url`;
+    expect((await app.api.get(path)).body).toMatchObject({
+      status: 409,
+      code: 'provider_credential_missing',
+    });
+    expect((await app.api.get(`${path}?client_id=x%26a=b`)).body).toMatchObject({
+      status: 400,
+      field: 'client_id',
+    });
+    const { url } = await app.api.ok(
+      'GET',
+      `${path}?client_id=${clientId}&redirect_uri=https://example.invalid`,
+    );
+    expect(url).toContain(clientId);
+    expect(url).not.toContain('example.invalid');
+  });
+
+  it.each([
+    [{ provider: 'jamf' }, 'consent_not_applicable'],
+    [{ provider: 'microsoft', entra_tenant_id: crypto.randomUUID() }, 'tenant_target_mismatch'],
+  ])('is refused for a connection that consent cannot help (%#)', async (fields, code) => {
+    const { T, credential } = await app.bareTenant();
+    const { id } = await app.api.ok('POST', `${T}/connections`, {
+      ...fields,
+      display_name: 'Odd',
+      credential,
+    });
+    expect((await app.api.get(`${T}/connections/${id}/consent-url`)).body).toMatchObject({
+      status: 409,
+      code,
+    });
+  });
+});
