@@ -1,3 +1,94 @@
-import type { Route } from './kit/route.ts';
+import type { HttpRequest, HttpResponseInit } from '@azure/functions';
+import { z } from 'zod';
+import { csvOf } from '../../shared/inventory/csv.ts';
+import { countOf, InventoryStore } from '../../shared/inventory/inventory-store.ts';
+import { apps, devices, type InventoryKind } from '../../shared/inventory/kinds.ts';
+import { matcherOf, pageOfItems } from '../../shared/inventory/search.ts';
+import { pageQuery, pageReply } from './kit/paging.ts';
+import { type Call, type Route, route, TENANT } from './kit/route.ts';
 
-export const inventoryRoutes: Route[] = [];
+const text = z.string().trim().max(256).optional();
+const flag = z.stringbool().optional();
+
+const inventoryQuery = pageQuery.extend({
+  format: z.enum(['json', 'csv']).optional(),
+  search: text,
+});
+
+/** The weight that a header such as `Accept` gives to a value, or 0 if it does not name it. */
+function weightOf(request: HttpRequest, header: string, value: string): number {
+  for (const choice of (request.headers.get(header) ?? '').toLowerCase().split(',')) {
+    const [name, ...parameters] = choice.split(';').map((part) => part.trim());
+    if (name === value)
+      return Number(parameters.find((one) => one.startsWith('q='))?.slice(2) ?? 1);
+  }
+  return 0;
+}
+
+async function csvReply(
+  kind: InventoryKind,
+  lines: AsyncIterable<Buffer>,
+): Promise<HttpResponseInit> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of lines) chunks.push(chunk);
+  return {
+    headers: {
+      'content-type': 'text/csv; charset=utf-8',
+      'content-disposition': `attachment; filename="${kind.name}.csv"`,
+    },
+    body: Buffer.concat(chunks),
+  };
+}
+
+async function inventoryReply(
+  kind: InventoryKind,
+  call: Call<unknown, z.infer<typeof inventoryQuery>>,
+): Promise<HttpResponseInit> {
+  const { request, services } = call;
+  const { limit: _limit, cursor: _cursor, format, search, ...equal } = call.query;
+  const store = new InventoryStore(services.storage, (await call.tenant()).id);
+  const { packs = [], synced_at = null } = (await store.find(kind)) ?? {};
+  const matches = matcherOf(kind, { search, equal });
+  const prefersCsv =
+    weightOf(request, 'accept', 'text/csv') > weightOf(request, 'accept', 'application/json');
+  if (format ? format === 'csv' : prefersCsv) {
+    return csvReply(kind, csvOf(kind, store.read(packs), matches));
+  }
+  const reply = await pageReply(call, (page) => pageOfItems(store, packs, matches, page));
+  return { jsonBody: { ...(reply.jsonBody as object), total: countOf(packs), synced_at } };
+}
+
+export const inventoryRoutes: Route[] = [
+  route({
+    name: 'listDevices',
+    method: 'GET',
+    path: `${TENANT}/devices`,
+    summary: "List a tenant's managed devices as of its last inventory sync, or export them as CSV",
+    access: 'reader',
+    query: inventoryQuery.extend({
+      operating_system: text,
+      os_version: text,
+      manufacturer: text,
+      user_principal_name: text,
+      compliance_state: text,
+      owner_type: text,
+      is_encrypted: flag,
+    }),
+    handle: (call) => inventoryReply(devices, call),
+  }),
+  route({
+    name: 'listApps',
+    method: 'GET',
+    path: `${TENANT}/apps`,
+    summary: "List a tenant's apps as of its last inventory sync, or export them as CSV",
+    access: 'reader',
+    query: inventoryQuery.extend({
+      type: text,
+      publisher: text,
+      publishing_state: text,
+      is_assigned: flag,
+      is_built_in: flag,
+    }),
+    handle: (call) => inventoryReply(apps, call),
+  }),
+];

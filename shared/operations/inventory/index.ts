@@ -1,3 +1,4 @@
 import type { Operation } from '../operation.ts';
+import { inventorySync } from './inventory-sync.ts';
 
-export const inventoryOperations: readonly Operation[] = [];
+export const inventoryOperations: readonly Operation[] = [inventorySync];
