@@ -3,6 +3,7 @@ import { isComplete } from '../../shared/intune/item.ts';
 import { collectionSchema } from '../../shared/operations/walk/selection.ts';
 import type { Policy, PolicyVersion } from '../../shared/policies/policy.ts';
 import { notFound } from '../../shared/problem.ts';
+import { scopeTagResolver, type TagResolver } from '../../shared/scope-tags/scope-tags.ts';
 import { includeContent, pageQuery, pageReply } from './kit/paging.ts';
 import { type Call, type Route, route, TENANT } from './kit/route.ts';
 
@@ -14,9 +15,14 @@ async function policyOf(call: Call): Promise<Policy> {
   return row.value;
 }
 
-function policyView(policy: Policy): object {
+function policyView(policy: Policy, resolveTag: TagResolver): object {
   const { fingerprint: _fingerprint, stamp: _stamp, last_change: _lastChange, ...shown } = policy;
-  return { ...shown, complete: isComplete(policy), removed: policy.removed_at !== null };
+  return {
+    ...shown,
+    scope_tags: policy.scope_tag_ids.map(resolveTag),
+    complete: isComplete(policy),
+    removed: policy.removed_at !== null,
+  };
 }
 
 async function versionView(
@@ -44,10 +50,11 @@ export const policyRoutes: Route[] = [
     async handle(call) {
       const { id } = await call.tenant();
       const { collection, removed } = call.query;
+      const resolveTag = await scopeTagResolver(call.services.storage, id);
       return pageReply(
         call,
         (page) => call.services.policies.page(id, { collection, removed }, page),
-        policyView,
+        (policy) => policyView(policy, resolveTag),
       );
     },
   }),
@@ -57,7 +64,11 @@ export const policyRoutes: Route[] = [
     path: POLICY,
     summary: 'Read a policy',
     access: 'reader',
-    handle: async (call) => ({ jsonBody: policyView(await policyOf(call)) }),
+    async handle(call) {
+      const policy = await policyOf(call);
+      const resolveTag = await scopeTagResolver(call.services.storage, call.id('tenant'));
+      return { jsonBody: policyView(policy, resolveTag) };
+    },
   }),
   route({
     name: 'listPolicyVersions',

@@ -1,3 +1,40 @@
-import type { Route } from './kit/route.ts';
+import { cachedScopeTags } from '../../shared/scope-tags/scope-tags.ts';
+import { fixedListQuery, inOrder, pageReply } from './kit/paging.ts';
+import { type Route, route, TENANT } from './kit/route.ts';
 
-export const scopeTagRoutes: Route[] = [];
+const UNKNOWN = { name: null, description: null, is_built_in: false };
+const numerically = new Intl.Collator('en', { numeric: true });
+
+export const scopeTagRoutes: Route[] = [
+  route({
+    name: 'listScopeTags',
+    method: 'GET',
+    path: `${TENANT}/scope-tags`,
+    summary: "List a tenant's scope tags as of its last sync, with the unknown ids on its policies",
+    access: 'reader',
+    query: fixedListQuery,
+    async handle(call) {
+      const { storage, policies } = call.services;
+      const tenant = await call.tenant();
+      const [{ tags, ...state }, rows] = await Promise.all([
+        cachedScopeTags(storage, tenant.id),
+        policies.all(tenant.id),
+      ]);
+      const uses = new Map<string, number>();
+      for (const { value } of rows.filter((row) => !row.value.removed_at)) {
+        for (const id of new Set(value.scope_tag_ids)) uses.set(id, (uses.get(id) ?? 0) + 1);
+      }
+      const known = new Map(tags.map((tag) => [tag.id, tag]));
+      const ids = [...new Set([...known.keys(), ...uses.keys()])];
+      const items = ids
+        .toSorted((a, b) => numerically.compare(a, b))
+        .map((id) => ({
+          ...(known.get(id) ?? { id, ...UNKNOWN }),
+          known: known.has(id),
+          policy_count: uses.get(id) ?? 0,
+        }));
+      const reply = await pageReply(call, inOrder(items));
+      return { jsonBody: { ...(reply.jsonBody as object), ...state } };
+    },
+  }),
+];

@@ -6,6 +6,7 @@ import { isCallFailure } from '../microsoft/provider-error.ts';
 import { type Change, type Policy, policyIdOf } from '../policies/policy.ts';
 import { reconcile, type Sync } from '../policies/reconcile.ts';
 import { itemKey, type RunItem } from '../runs/run-items.ts';
+import { refreshScopeTags } from '../scope-tags/scope-tags.ts';
 import type { Row } from '../storage/entity.ts';
 import type { ProviderOperation, ProviderStepContext, StepResult } from './operation.ts';
 import { endingOf, failedCollectionItems, type Gaps, objectItem, withGapsOf } from './walk/gaps.ts';
@@ -163,9 +164,14 @@ async function finish(context: Context, state: State): Promise<StepResult<State>
 }
 
 async function list(context: Context, state: State): Promise<State> {
-  const listing = await listMore(context, state.listing);
+  const { services, tenant, graph } = context;
+  // Policies show their tags' names whichever collections are synced, so the first step reads them.
+  const [listing] = await Promise.all([
+    listMore(context, state.listing),
+    context.state ? undefined : refreshScopeTags(services.storage, tenant.id, graph),
+  ]);
   if (!isListed(listing)) return { ...state, listing };
-  const rows = await context.services.policies.all(context.tenant.id);
+  const rows = await services.policies.all(tenant.id);
   return { ...state, listing, known: await putScratch(context, rows) };
 }
 
