@@ -1,3 +1,86 @@
-import type { Route } from './kit/route.ts';
+import type { HttpResponseInit } from '@azure/functions';
+import { z } from 'zod';
+import type { JsonObject } from '../../shared/json.ts';
+import { cronSchema, timeZoneSchema } from '../../shared/schedules/cron.ts';
+import { schedulableTypes, scheduledOperation } from '../../shared/schedules/operations.ts';
+import {
+  MAX_SCHEDULES,
+  ScheduleStore,
+  type TenantSchedules,
+} from '../../shared/schedules/schedule-store.ts';
+import { checkActive, type Tenant } from '../../shared/tenants/tenant.ts';
+import { checkIfMatch, parseInput } from './kit/input.ts';
+import { type Route, route, TENANT } from './kit/route.ts';
+import { etagOf } from './views.ts';
 
-export const scheduleRoutes: Route[] = [];
+const ignored = z.string().nullish().describe('Ignored, so that a reply can be sent back');
+
+const scheduleBody = z.strictObject({
+  type: z.enum(schedulableTypes, {
+    error: `Only these read-only operations can be scheduled: ${schedulableTypes.join(', ')}`,
+  }),
+  cron: cronSchema,
+  time_zone: timeZoneSchema.default('UTC'),
+  enabled: z.boolean().default(true),
+  parameters: z.record(z.string(), z.unknown()).nullish(),
+  id: ignored,
+  next_due_at: ignored,
+  last_due_at: ignored,
+  last_run_id: ignored,
+});
+
+/** The count is checked first, so that a long list is refused before its crons are worked out. */
+const schedulesBody = z.strictObject({
+  schedules: z.preprocess((list, context) => {
+    if (Array.isArray(list) && list.length > MAX_SCHEDULES) {
+      context.addIssue(`A tenant can have at most ${MAX_SCHEDULES} schedules`);
+    }
+    return list;
+  }, z.array(scheduleBody).max(MAX_SCHEDULES)),
+});
+
+function schedulesReply(tenant: Tenant, stored: TenantSchedules): HttpResponseInit {
+  const items = stored.schedules.map((schedule) =>
+    tenant.archived_at ? { ...schedule, next_due_at: null } : schedule,
+  );
+  return { jsonBody: { items, next_cursor: null }, headers: etagOf(stored) };
+}
+
+export const scheduleRoutes: Route[] = [
+  route({
+    name: 'listSchedules',
+    method: 'GET',
+    path: `${TENANT}/schedules`,
+    summary: "List a tenant's schedules, each with its next due time",
+    access: 'reader',
+    async handle(call) {
+      const tenant = await call.tenant();
+      return schedulesReply(tenant, await new ScheduleStore(call.services.config).get(tenant));
+    },
+  }),
+  route({
+    name: 'replaceSchedules',
+    method: 'PUT',
+    path: `${TENANT}/schedules`,
+    summary: "Replace all of a tenant's schedules",
+    access: 'owner',
+    body: schedulesBody,
+    async handle(call) {
+      const { services, request, body, actor } = call;
+      const tenant = await call.tenant();
+      checkActive(tenant);
+      const inputs = body.schedules.map(({ type, cron, time_zone, enabled, parameters }, index) => {
+        const schema = scheduledOperation(services, type).parameters;
+        const parsed = parseInput(schema, parameters ?? {}, `schedules.${index}.parameters`);
+        return { type, cron, time_zone, enabled, parameters: parsed as JsonObject };
+      });
+      const stored = await new ScheduleStore(services.config).replace(
+        tenant,
+        inputs,
+        actor,
+        (current) => checkIfMatch(request, current),
+      );
+      return schedulesReply(tenant, stored);
+    },
+  }),
+];

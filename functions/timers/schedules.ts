@@ -1,1 +1,5 @@
-export const registered = false;
+import { startDueRuns } from '../../shared/schedules/start-due-runs.ts';
+import { registerTimer } from './timer.ts';
+
+// A little past the minute, so that a clock that lags still finds that minute's slots due.
+registerTimer('schedules', '5 * * * * *', startDueRuns);
