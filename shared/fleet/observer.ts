@@ -1,7 +1,7 @@
 /** Keeps each tenant's summary in step with its runs and backups. */
 import type { Backup } from '../backups/backup.ts';
 import { now } from '../ids.ts';
-import { digestOf, stableStringify, textOf } from '../json.ts';
+import { stableStringify, textOf } from '../json.ts';
 import type { RunObserver } from '../runs/end-run.ts';
 import type { Run } from '../runs/run.ts';
 import type { Services } from '../services.ts';
@@ -44,13 +44,13 @@ function collectionsOf({ parameters }: Run): string[] | undefined {
 /** A run over a few collections says nothing of a problem with the others. */
 function withProblems(summary: Summary, run: Run): Summary {
   const collections = collectionsOf(run);
-  const work = digestOf([run.type, collections]);
   const isRedone = (problem: OpenProblem): boolean =>
-    collections ? problem.work === work : problem.type === run.type;
+    problem.type === run.type &&
+    (!collections || problem.collections?.every((one) => collections.includes(one)) === true);
   const others = summary.open_problems.filter((problem) => !isRedone(problem));
   if (run.outcome === 'succeeded') return { ...summary, open_problems: others };
   const note = noteOf(run);
-  const open_problems = [{ ...note, work }, ...others].slice(0, MAX_OPEN_PROBLEMS);
+  const open_problems = [{ ...note, collections }, ...others].slice(0, MAX_OPEN_PROBLEMS);
   return { ...summary, last_problem: note, open_problems };
 }
 

@@ -36,9 +36,10 @@ export interface RunNote {
   readonly completed_at: string;
 }
 
-/** A problem stands until a run of the same `work` succeeds. */
+/** A problem stands until a run of its type has read the same collections or more. */
 export interface OpenProblem extends RunNote {
-  readonly work: string;
+  /** Absent for all of them. */
+  readonly collections?: readonly string[] | undefined;
 }
 
 /** What a tenant's runs have shown. The fleet list reads this instead of the runs. */
