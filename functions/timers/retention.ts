@@ -1,1 +1,5 @@
-export const registered = false;
+import { enforceRetention } from '../../shared/retention/enforce-retention.ts';
+import { registerTimer } from './timer.ts';
+
+// Off the quarter hours, when schedules tend to be due.
+registerTimer('retention', '0 37 * * * *', enforceRetention);
