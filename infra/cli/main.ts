@@ -1,14 +1,19 @@
 #!/usr/bin/env node
-import { Command } from 'commander';
-import { startCommand } from './start.ts';
+import { ApiError } from './api-client.ts';
+import { linesOf } from './output.ts';
+import { createProgram } from './program.ts';
+import type { GlobalOptions } from './session.ts';
 
-const program = new Command('tenantops')
-  .description('Sync, back up and restore Microsoft Intune for many tenants')
-  .addCommand(startCommand());
+const program = createProgram();
 
 try {
   await program.parseAsync();
 } catch (error) {
-  console.error(`error: ${error instanceof Error ? error.message : String(error)}`);
+  const detail = error instanceof Error ? error.message : String(error);
+  console.error(linesOf(...`error: ${detail}`.split('\n')));
+  if (program.opts<GlobalOptions>().json) {
+    const problem = error instanceof ApiError ? error.problem : { code: 'command_failed', detail };
+    console.log(JSON.stringify({ error: problem }, null, 2));
+  }
   process.exitCode = 1;
 }

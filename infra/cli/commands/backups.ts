@@ -1,0 +1,91 @@
+import { writeFile } from 'node:fs/promises';
+import type { Command } from 'commander';
+import type { Backup } from '../../../shared/backups/backup.ts';
+import { BACKUP_HELP, limitOption, withExamples } from '../options.ts';
+import { timeOf } from '../output.ts';
+import { asGuid, backupPath, Session } from '../session.ts';
+
+interface Item {
+  id: string;
+  collection: string;
+  name: string;
+  complete: boolean;
+}
+
+export function addBackupCommands(program: Command): void {
+  const backups = program.command('backups').description('list, browse and delete backups');
+  withExamples(backups, 'tenantops backups --tenant Contoso', 'tenantops backups items Contoso');
+
+  backups
+    .command('list', { isDefault: true })
+    .description('list backups and imports, newest first')
+    .option('--tenant <tenant>', 'only those of this tenant')
+    .addOption(limitOption())
+    .action(async ({ tenant, limit }: { tenant?: string; limit: number }) => {
+      const session = await Session.open(program);
+      const query = { tenant_id: await session.tenantId(tenant) };
+      const nameOf = await session.tenantNames();
+      session.out.table(await session.list<Backup>('/backups', query, limit), {
+        id: (backup) => backup.id,
+        created: (backup) => timeOf(backup.created_at),
+        tenant: (backup) => nameOf(backup.tenant_id),
+        kind: (backup) => backup.kind,
+        items: (backup) => backup.item_count,
+        complete: (backup) => backup.complete,
+      });
+    });
+
+  backups
+    .command('items')
+    .description("list a backup's items")
+    .argument('<backup>', BACKUP_HELP)
+    .action(async (given: string) => {
+      const session = await Session.open(program);
+      const path = `${backupPath(await session.backup(given))}/items`;
+      session.out.table(await session.api.list<Item>(path), {
+        id: (item) => item.id,
+        collection: (item) => item.collection,
+        complete: (item) => item.complete,
+        name: (item) => item.name,
+      });
+    });
+
+  backups
+    .command('delete <id>')
+    .description('delete a backup, given its id')
+    .action(async (id: string) => {
+      if (!asGuid(id)) throw new Error("Only a backup's id names it for deletion.");
+      const session = await Session.open(program);
+      const backup = await session.backup(id);
+      await session.api.bytes('DELETE', backupPath(backup));
+      session.out.done({ id: backup.id }, `Deleted the backup ${backup.id}.`);
+    });
+}
+
+export function addExportCommand(program: Command): void {
+  const command = program
+    .command('export')
+    .description('save a backup as a zip of JSON files')
+    .argument('<backup>', BACKUP_HELP)
+    .option('-o, --output <file>', 'where to save it; backup-<id>.zip by default')
+    .option('--force', 'overwrite the file if it exists')
+    .action(async (given: string, { output, force }: { output?: string; force?: true }) => {
+      const session = await Session.open(program);
+      const backup = await session.backup(given);
+      const file = output ?? `backup-${backup.id}.zip`;
+      const zip = await session.api.bytes('GET', `${backupPath(backup)}/export`);
+      await writeFile(file, zip, { flag: force ? 'w' : 'wx', mode: 0o600 }).catch(
+        ({ code }: NodeJS.ErrnoException) => {
+          const why =
+            code === 'EEXIST' ? 'exists. --force overwrites it' : `cannot be written (${code})`;
+          throw new Error(`${file} ${why}.`);
+        },
+      );
+      const { id, item_count, complete } = backup;
+      session.out.done(
+        { backup_id: id, file, item_count, complete },
+        `Saved ${item_count} items to ${file}.${complete ? '' : ' The backup is incomplete.'}`,
+      );
+    });
+  withExamples(command, 'tenantops export Contoso -o contoso.zip');
+}

@@ -1,0 +1,76 @@
+import { Argument, type Command, InvalidArgumentError } from 'commander';
+import type { RunView } from '../../../functions/http/kit/run-reply.ts';
+import type { TenantView } from '../../../functions/http/views.ts';
+import { isJsonObject, type JsonObject, tryParseJson } from '../../../shared/json.ts';
+import { finish, type WaitOptions } from '../follow-run.ts';
+import { collectionOption, connectionOption, noWaitOption, withExamples } from '../options.ts';
+import { Session, tenantPath } from '../session.ts';
+
+/** A restore has a command of its own, which asks before it writes. */
+const operations: Record<string, string> = {
+  health: 'provider.health_check',
+  sync: 'policy.sync',
+  backup: 'backup.create',
+  inventory: 'inventory.sync',
+  rotate: 'credential.rotate',
+  rbac: 'rbac.onboard',
+};
+
+export const operationTypeOf = (name: string): string => operations[name] ?? name;
+
+export async function startOperation(
+  session: Session,
+  tenant: TenantView,
+  type: string,
+  parameters: object,
+  connection: string | undefined,
+): Promise<RunView> {
+  const connection_id =
+    connection === undefined ? undefined : (await session.connection(tenant, connection)).id;
+  return session.api.start(`${tenantPath(tenant)}/operations`, { type, parameters, connection_id });
+}
+
+interface Flags extends WaitOptions {
+  connection?: string;
+  collection?: string[];
+  parameters?: JsonObject;
+}
+
+function parseParameters(text: string): JsonObject {
+  const value = tryParseJson(text);
+  if (isJsonObject(value)) return value;
+  throw new InvalidArgumentError('It must be a JSON object.');
+}
+
+export function addRunCommand(program: Command): void {
+  const run = program
+    .command('run')
+    .description('run an operation on a tenant, and wait for its outcome')
+    .addArgument(
+      new Argument('<operation>', 'its short name or its type').choices(
+        Object.entries(operations).flat(),
+      ),
+    )
+    .argument('<tenant>', 'its name or id')
+    .addOption(connectionOption())
+    .addOption(collectionOption())
+    .option('--parameters <json>', "the operation's other parameters", parseParameters)
+    .addOption(noWaitOption())
+    .option('--items', "show the run's items too")
+    .action(async (operation: string, name: string, flags: Flags) => {
+      const session = await Session.open(program);
+      const [tenant, type] = [await session.tenant(name), operationTypeOf(operation)];
+      const parameters = { collections: flags.collection, ...flags.parameters };
+      await finish(
+        session,
+        await startOperation(session, tenant, type, parameters, flags.connection),
+        flags,
+      );
+    });
+  withExamples(
+    run,
+    'tenantops run health Contoso --items',
+    'tenantops run backup Contoso --json | jq -r .result.backup_id',
+    'tenantops run sync Contoso --collection deviceManagement/configurationPolicies',
+  );
+}

@@ -1,0 +1,68 @@
+import type { Command } from 'commander';
+import type { TenantView } from '../../../functions/http/views.ts';
+import { withExamples } from '../options.ts';
+import { type Columns, tableOf } from '../output.ts';
+import { Session, tenantPath } from '../session.ts';
+
+const columns: Columns<TenantView> = {
+  name: (tenant) => tenant.name,
+  directory: (tenant) => tenant.entra_tenant_id,
+  'default connection': (tenant) => tenant.default_connection?.display_name,
+  health: (tenant) => tenant.default_connection?.health.status,
+  expires: (tenant) => tenant.default_connection?.credential?.expires_at?.slice(0, 10),
+};
+
+export function addTenantCommands(program: Command): void {
+  const tenants = program.command('tenants').description('list, register and archive tenants');
+  withExamples(
+    tenants,
+    'tenantops tenants',
+    'tenantops tenants add Contoso --directory 00000000-0000-4000-8000-000000000001',
+  );
+
+  tenants
+    .command('list', { isDefault: true })
+    .description('list the tenants')
+    .option('--archived', 'list the archived ones')
+    .action(async ({ archived }: { archived?: true }) => {
+      const session = await Session.open(program);
+      const all = await session.list<TenantView>('/tenants', { archived: archived && 'true' });
+      session.out.table(
+        all.toSorted((a, b) => a.name.localeCompare(b.name)),
+        columns,
+      );
+    });
+
+  tenants
+    .command('show <tenant>')
+    .description('show a tenant, given its name, id or directory id')
+    .action(async (name: string) => {
+      const session = await Session.open(program);
+      const tenant = await session.tenant(name);
+      session.out.result(tenant, () =>
+        tableOf([tenant], { ...columns, status: (one) => one.status, id: (one) => one.id }),
+      );
+    });
+
+  tenants
+    .command('add <name>')
+    .description('register a tenant; credentials go on its connections')
+    .requiredOption('--directory <id>', 'its Entra tenant id')
+    .option('--cloud <cloud>', 'its Microsoft cloud, if not the global one')
+    .action(async (name: string, { directory, cloud }: { directory: string; cloud?: string }) => {
+      const { api, out, workspace } = await Session.open(program);
+      const body = { name, entra_tenant_id: directory, cloud };
+      const tenant = await api.json<TenantView>('POST', `${await workspace()}/tenants`, body);
+      out.done(tenant, `Registered ${tenant.name}. Next: tenantops connections add`);
+    });
+
+  tenants
+    .command('archive <tenant>')
+    .description('archive a tenant; its runs and backups stay readable')
+    .action(async (name: string) => {
+      const session = await Session.open(program);
+      const tenant = await session.tenant(name);
+      await session.api.bytes('DELETE', tenantPath(tenant));
+      session.out.done({ id: tenant.id }, `Archived ${tenant.name}.`);
+    });
+}

@@ -1,0 +1,75 @@
+import { Command, Option } from 'commander';
+import { addBackfillCommand } from './commands/backfill.ts';
+import { addBackupCommands, addExportCommand } from './commands/backups.ts';
+import { addConnectionCommands } from './commands/connections.ts';
+import { addDiffCommand } from './commands/diff.ts';
+import { addImportCommand } from './commands/import.ts';
+import { addRestoreCommand } from './commands/restore.ts';
+import { addRunCommand } from './commands/run.ts';
+import { addRunsCommands } from './commands/runs.ts';
+import { addTenantCommands } from './commands/tenants.ts';
+import { addWorkspaceCommands } from './commands/workspaces.ts';
+import { exitCodes } from './follow-run.ts';
+import { withExamples } from './options.ts';
+import { startCommand } from './start.ts';
+import { signInMethods } from './target.ts';
+
+const globalOptions = (): Option[] => [
+  new Option('--url <url>', "a deployment's API").env('TENANTOPS_API_URL'),
+  new Option('--api-client-id <id>', "its app registration's client id").env(
+    'TENANTOPS_API_CLIENT_ID',
+  ),
+  new Option('--auth <method>', 'how to sign in to it; each is tried by default')
+    .choices(signInMethods)
+    .env('TENANTOPS_AUTH'),
+  new Option('--local <dir>', "a local runtime's data folder; .tenantops unless there is a URL"),
+  new Option('-w, --workspace <slug>', 'needed if you have several').env('TENANTOPS_WORKSPACE'),
+  new Option('--json', 'print JSON for scripts'),
+];
+
+const commands = [
+  addWorkspaceCommands,
+  addTenantCommands,
+  addConnectionCommands,
+  addRunCommand,
+  addRunsCommands,
+  addBackupCommands,
+  addImportCommand,
+  addExportCommand,
+  addDiffCommand,
+  addRestoreCommand,
+  addBackfillCommand,
+];
+
+/** The parser takes a global option anywhere, also where it means nothing. */
+function checkGlobalOptions(program: Command, command: Command): void {
+  const typed = program.options
+    .filter((option) => program.getOptionValueSource(option.attributeName()) === 'cli')
+    .map((option) => option.long);
+  if (command.name() === 'start' && typed.length > 0) {
+    program.error(`error: unknown option '${typed[0]}' for start`);
+  }
+  if (typed.includes('--url') && typed.includes('--local')) {
+    program.error('error: give --url or --local, and not both');
+  }
+  // An unset variable in a script must not send the command to another place than was meant.
+  const empty = program.options.find(
+    (option) =>
+      typed.includes(option.long) && program.getOptionValue(option.attributeName()) === '',
+  );
+  if (empty) program.error(`error: ${empty.long} is empty`);
+}
+
+export function createProgram(): Command {
+  const program = new Command('tenantops')
+    .description('Sync, back up and restore Microsoft Intune for many tenants')
+    .configureHelp({ showGlobalOptions: true })
+    .hook('preAction', checkGlobalOptions)
+    .addCommand(startCommand());
+  for (const option of globalOptions()) program.addOption(option);
+  for (const add of commands) add(program);
+  withExamples(program, 'tenantops start', 'tenantops tenants', 'tenantops run backup Contoso');
+  const outcomes = Object.entries(exitCodes).filter(([, code]) => code > 0);
+  const codes = outcomes.map(([outcome, code]) => `${code} ${outcome}`).join(', ');
+  return program.addHelpText('after', `\nExit codes:\n  0 succeeded, 1 error, ${codes}`);
+}

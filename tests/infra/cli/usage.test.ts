@@ -1,0 +1,67 @@
+import { once } from 'node:events';
+import { createServer, type RequestListener } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { expect, it, onTestFinished } from 'vitest';
+import { ApiClient } from '../../../infra/cli/api-client.ts';
+import { createProgram } from '../../../infra/cli/program.ts';
+import { findTarget } from '../../../infra/cli/target.ts';
+import { openShell } from './command.ts';
+
+async function clientOf(listener: RequestListener) {
+  const server = createServer(listener).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  onTestFinished(() => void server.close());
+  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  return new ApiClient({ url, token: async () => 'token' });
+}
+
+it("has examples in the help of each of the API's commands", () => {
+  for (const command of createProgram().commands.filter((one) => one.name() !== 'start')) {
+    let help = '';
+    command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
+    expect(help).toContain(`Examples:\n  $ tenantops ${command.name()}`);
+  }
+});
+
+it.each([
+  [['tenants'], 'Run "tenantops start"'],
+  [['start', '--json'], "unknown option '--json'"],
+  [['tenants', '--workspace', ''], '--workspace is empty'],
+  [['run', 'sync', 'Contoso', '--parameters', '[]'], 'must be a JSON object'],
+  [['import', 'absent'], 'absent cannot be read (ENOENT)'],
+])('explains what is wrong with %j', async (line, cause) => {
+  const { code, err } = await openShell().run(line);
+  expect(err).toContain(cause);
+  expect(code).toBe(1);
+});
+
+it('sends a token by plain HTTP only to loopback', async () => {
+  await expect(findTarget({ url: 'http://ops.test' })).rejects.toThrow('https://');
+});
+
+it('repeats a start whose reply was lost under the same key, and no other write', async () => {
+  const keys: unknown[] = [];
+  const client = await clientOf((request, response) => {
+    if (keys.push(request.headers['idempotency-key']) === 2) response.end('{"id":1}');
+    else response.destroy();
+  });
+  expect(await client.start('/operations', {})).toEqual({ id: 1 });
+  await expect(client.json('POST', '/tenants', {})).rejects.toThrow('Could not reach');
+  expect(keys).toEqual([expect.any(String), keys[0], undefined]);
+});
+
+it('reads a list to its end, or to the limit', async () => {
+  const client = await clientOf((request, response) => {
+    const page = Number(/cursor=(\d)/.exec(request.url!)?.[1] ?? 0);
+    response.end(JSON.stringify({ items: [page], next_cursor: page < 2 ? `${page + 1}` : null }));
+  });
+  expect(await client.list('/runs')).toEqual([0, 1, 2]);
+  expect(await client.list('/runs', {}, 2)).toEqual([0, 1]);
+});
+
+it('follows no redirect', async () => {
+  const client = await clientOf((_request, response) =>
+    response.writeHead(302, { location: '/sign-in' }).end(),
+  );
+  await expect(client.json('GET', '/me')).rejects.toThrow('answered 302');
+});
