@@ -30,6 +30,6 @@ export function hold(
     arrive();
     return released;
   });
-  onTestFinished(release);
+  onTestFinished(() => release());
   return { reached, release };
 }
