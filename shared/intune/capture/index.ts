@@ -1,4 +1,4 @@
 export { listAll, listPage, pathOf, probe, sourceIdOf, stampOf } from './list.ts';
-export { readAssignments, readItem } from './read-item.ts';
+export { readAssignments, readItem, readOne } from './read-item.ts';
 export { type Reference, referencesOf } from './references.ts';
 export { type ResolvedReference, referenceProblems, resolveReferences } from './resolve.ts';

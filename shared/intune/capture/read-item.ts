@@ -172,3 +172,21 @@ export async function readItem(
     problems: problems.toSorted((a, b) => a.message.localeCompare(b.message)),
   };
 }
+
+/** Reads one object afresh. `locator` needs only its id and, where it has them, type and parent. */
+export async function readOne(
+  type: IntuneType,
+  locator: JsonObject,
+  graph: GraphReader,
+): Promise<PlainItem> {
+  if (type.byId || type.assignments === 'expanded-on-item') return readItem(type, locator, graph);
+  const path = pathOf(type, locator);
+  const expansions = missingExpansions(type, locator);
+  const terms = expansions.map(termOf);
+  if (type.assignments === 'expanded-on-list') terms.unshift('assignments');
+  const get = (url: string): Promise<JsonObject> => graph.get(url, { headers: type.headers });
+  const unoffered = Object.fromEntries(expansions.map(({ property }) => [property, null]));
+  const expanded = get(withExpand(path, terms)).then((whole) => ({ ...unoffered, ...whole }));
+  const listed = await (terms.length > 0 ? orPlain(expanded, () => get(path)) : expanded);
+  return readItem(type, { ...locator, ...listed }, graph);
+}

@@ -58,6 +58,8 @@ export function diffAssignments(
 export function diffItems(from: SealedItem, to: SealedItem, options?: CompareOptions): Comparison {
   const type = intuneTypeOf(from.collection);
   const content = diffObjects(type, comparableContent(from), comparableContent(to), options);
+  // A tenant's default reaches everyone, however Graph or a file spells that.
+  if ([from, to].every((item) => type.write?.isDefault?.(item.content))) return content;
   if (from.assignments && to.assignments) {
     content.differences.push(...diffAssignments(from.assignments, to.assignments, options));
   } else if (assignmentEssence(from.assignments ?? to.assignments ?? []).length > 0) {

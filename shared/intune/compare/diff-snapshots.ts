@@ -10,7 +10,7 @@ import {
 import type { ResolvedReference } from '../capture/resolve.ts';
 import { type PlainItem, type SealedItem, isComplete } from '../item.ts';
 import { intuneTypeOf, intuneTypes } from '../registry/index.ts';
-import { builtInName } from '../registry/reference-kinds.ts';
+import { builtInName, isGuid } from '../registry/reference-kinds.ts';
 import { odataTypeOf } from '../registry/row.ts';
 import { diffItems } from './diff-items.ts';
 import { type CompareOptions, type Difference, groupBy } from './diff-values.ts';
@@ -52,14 +52,17 @@ export function namesIn(snapshot: Pick<Snapshot, 'items' | 'references'>): Map<s
   return new Map(all.flatMap((one) => (one.name ? [[referenceKey(one), one.name] as const] : [])));
 }
 
-/** Names in place of ids. An id that only the other side can name is the same object in both. */
+/** Names in place of ids. A GUID that both sides know is one object, whatever each calls it. */
 function byName(
   own: Map<string, string>,
   other: Map<string, string>,
+  latest: Map<string, string>,
 ): (item: SealedItem) => SealedItem {
   const nameOf = (reference: FoundReference): string => {
     if (builtInName(reference.kind, reference.id)) return reference.id;
-    return own.get(referenceKey(reference)) ?? other.get(referenceKey(reference)) ?? reference.id;
+    const key = referenceKey(reference);
+    const shared = isGuid(reference.id) ? latest.get(key) : undefined;
+    return shared ?? own.get(key) ?? other.get(key) ?? reference.id;
   };
   return (item) => ({
     ...item,
@@ -121,8 +124,14 @@ export function diffSnapshots(from: Snapshot, to: Snapshot, sealer?: Sealer): It
   const [fromNames, toNames] = byId ? [] : [namesIn(from), namesIn(to)];
   const named = fromNames && toNames;
   const keyOf = byId ? (item: SealedItem) => `${item.collection} ${item.sourceId}` : matchKey;
-  const before = groupBy(named ? from.items.map(byName(fromNames, toNames)) : from.items, keyOf);
-  const after = groupBy(named ? to.items.map(byName(toNames, fromNames)) : to.items, keyOf);
+  const before = groupBy(
+    named ? from.items.map(byName(fromNames, toNames, toNames)) : from.items,
+    keyOf,
+  );
+  const after = groupBy(
+    named ? to.items.map(byName(toNames, fromNames, toNames)) : to.items,
+    keyOf,
+  );
   const oneIsFiles = (from.directoryId === null) !== (to.directoryId === null);
   const filesSide = from.directoryId === null ? 'from' : 'to';
   const options: CompareOptions = { sealer, partial: oneIsFiles ? filesSide : undefined };

@@ -1,11 +1,15 @@
 import { type Json, type JsonObject, isJsonObject } from '../../json.ts';
 import type { Sealer } from '../../storage/sealer.ts';
-import type { SealedItem } from '../item.ts';
+import type { ItemSecret, SealedItem } from '../item.ts';
 import { replaceAt } from '../secrets/find.ts';
 import { SECRET_MASK, secretFingerprint } from '../secrets/index.ts';
 
 /** While items are compared, a secret's fingerprint stands in its place, behind this prefix. */
 const MARK = '\0secret ';
+
+export function markOf({ fingerprint }: ItemSecret): string {
+  return MARK + (fingerprint ?? '');
+}
 
 export function withSecretMarks({
   content,
@@ -13,7 +17,7 @@ export function withSecretMarks({
 }: Pick<SealedItem, 'content' | 'secrets'>): JsonObject {
   return replaceAt(
     content,
-    secrets.map(({ pointer, fingerprint }) => [pointer, MARK + (fingerprint ?? '')]),
+    secrets.map((secret) => [secret.pointer, markOf(secret)]),
   );
 }
 

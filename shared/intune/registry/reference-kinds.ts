@@ -104,3 +104,7 @@ export function builtInName(kind: ReferenceKind, id: string): string | undefined
   const { builtIn = {} } = referenceKinds[kind];
   return Object.hasOwn(builtIn, id) ? builtIn[id] : undefined;
 }
+
+export function isGuid(text: string): boolean {
+  return /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i.test(text);
+}

@@ -13,8 +13,7 @@ export const scopeTags = row({
   assignments: 'own-list',
   volatile: ['isBuiltIn'],
   write: {
-    refusal: ({ source, live }) =>
-      source.isBuiltIn || live?.isBuiltIn ? 'The built-in tag cannot be changed.' : undefined,
+    isBuiltIn: (tag) => tag.isBuiltIn === true,
   },
 });
 
@@ -76,13 +75,7 @@ export const roles = row({
     { at: 'roleAssignments.roleScopeTagIds', kind: 'scopeTag' },
   ],
   write: {
-    refusal({ source, live, changed }) {
-      const builtIn = [source, live].some(
-        (role) => role?.isBuiltIn || role?.isBuiltInRoleDefinition,
-      );
-      const onlyGrants = live && changed.every((property) => property === 'roleAssignments');
-      return builtIn && !onlyGrants ? 'A built-in role cannot be created or changed.' : undefined;
-    },
+    isBuiltIn: (role) => role.isBuiltIn === true || role.isBuiltInRoleDefinition === true,
     children: [roleAssignmentWriter],
     grants: 'roleAssignments',
   },

@@ -1,4 +1,4 @@
-import { intune, known, row } from '../row.ts';
+import { intune, known, odataTypeOf, row } from '../row.ts';
 import { textOf } from '../../../json.ts';
 import { replacedBy } from '../writers/members.ts';
 
@@ -32,6 +32,10 @@ export const enrollmentConfigurations = row({
     { at: 'notificationMessageTemplateId', kind: 'notificationTemplate' },
   ],
   write: {
+    refusal: ({ source }) =>
+      odataTypeOf(source).endsWith('Configuration')
+        ? undefined
+        : `${odataTypeOf(source)} is not a type of enrollment configuration. Correct @odata.type in the file.`,
     isDefault: (configuration) => configuration.priority === 0,
     createOnly: ['platformType'],
     children: [replacedBy('priority', 'setPriority')],

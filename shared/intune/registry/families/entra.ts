@@ -37,10 +37,7 @@ export const authenticationStrengths = row({
   members: { combinationConfigurations: keyedBy('@odata.type') },
   sets: ['allowedCombinations'],
   write: {
-    refusal: ({ source, live }) =>
-      [source, live].some((strength) => strength?.policyType === 'builtIn')
-        ? 'A built-in strength cannot be created or changed.'
-        : undefined,
+    isBuiltIn: (strength) => strength.policyType === 'builtIn',
     createOnly: ['combinationConfigurations'],
     children: [
       { ...replacedBy('allowedCombinations', 'updateAllowedCombinations'), inCreate: true },

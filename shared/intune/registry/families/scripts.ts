@@ -74,10 +74,7 @@ export const remediations = row({
   ),
   volatile: ['isGlobalScript', 'highestAvailableVersion', 'deviceHealthScriptType'],
   write: {
-    refusal: ({ source, live }) =>
-      source.isGlobalScript || live?.isGlobalScript
-        ? 'Microsoft supplies this script. Assign it in the admin center.'
-        : undefined,
+    isBuiltIn: (script) => script.isGlobalScript === true,
     assign: { key: 'deviceHealthScriptAssignments' },
   },
 });

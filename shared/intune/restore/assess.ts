@@ -1,0 +1,149 @@
+import type { GraphWriter } from '../../microsoft/graph.ts';
+import type { Sealer } from '../../storage/sealer.ts';
+import { diffAssignments } from '../compare/diff-items.ts';
+import type { Difference } from '../compare/diff-values.ts';
+import { isUnset } from '../compare/essence.ts';
+import type { SealedItem } from '../item.ts';
+import { intuneTypeOf } from '../registry/index.ts';
+import { odataTypeOf } from '../registry/row.ts';
+import type { Write } from '../registry/write-rules.ts';
+import { withholdsKey } from '../secrets/index.ts';
+import { deltaOf, propertyOf } from './delta.ts';
+import type { Action, Terms } from './plan.ts';
+import { type RestoreProblem, blocker, isBlocker, warning } from './problems.ts';
+import { SecretValues } from './secret-values.ts';
+import type { Resolve } from './wanted-assignments.ts';
+import { type Wanted, wantedState } from './wanted.ts';
+import { changeWrites, createWrite } from './writes.ts';
+
+export interface Situation {
+  readonly item: SealedItem;
+  readonly live: SealedItem | undefined;
+  /** This restore has just created `live`. */
+  readonly isNew: boolean;
+  readonly resolve: Resolve;
+  readonly terms: Terms;
+  readonly sealer: Sealer;
+  readonly graph: Pick<GraphWriter, 'urlOf'>;
+}
+
+export interface Assessment {
+  readonly action: Action;
+  readonly wanted: Wanted;
+  readonly differences: Difference[];
+  readonly problems: RestoreProblem[];
+  /** For a create, the create alone. None for a refusal. */
+  readonly writes: Write[];
+}
+
+const NO_SECRET = blocker(
+  'secret_unavailable',
+  'It has a secret that the backup does not hold. Set that object up in the admin center, or import a file that has the value.',
+);
+
+function creationBlockers(item: SealedItem): RestoreProblem[] {
+  const type = intuneTypeOf(item.collection);
+  if (type.write?.isDefault?.(item.content)) {
+    return [
+      blocker(
+        'not_restorable',
+        'It is a default that only Intune creates, and the target has none.',
+      ),
+    ];
+  }
+  if (type.distinguishedBy?.includes('@odata.type') && !odataTypeOf(item.content)) {
+    return [blocker('not_restorable', 'Its @odata.type is not known. Add it to the file.')];
+  }
+  if (type.write?.keepsId && !item.content.id) {
+    return [blocker('not_restorable', 'Its id is not known. Add it to the file.')];
+  }
+  return withholdsKey(item) || item.secrets.some(({ sealed }) => sealed === null)
+    ? [NO_SECRET]
+    : [];
+}
+
+function assessCreate(
+  { item, terms, graph }: Situation,
+  wanted: Wanted,
+): Omit<Assessment, 'action' | 'wanted'> & { changed: string[] } {
+  const dropped = (intuneTypeOf(item.collection).write?.neverWritten ?? [])
+    .filter((property) => !isUnset(wanted.content[property]))
+    .map((property) =>
+      warning(
+        'not_restorable',
+        `Graph does not take ${property}. Set it in the admin center.`,
+        property,
+      ),
+    );
+  return {
+    differences: diffAssignments([], wanted.assignments ?? []),
+    changed: [],
+    problems: [...creationBlockers(item), ...dropped],
+    writes: [createWrite(item, wanted, terms.directoryId, graph)],
+  };
+}
+
+/** Members that are added to a set go wherever the set is assigned now. */
+function widensDelivery(
+  { item, live, isNew }: Situation,
+  wanted: Wanted,
+  differences: readonly Difference[],
+): boolean {
+  const delivers = intuneTypeOf(item.collection).write?.delivers;
+  const held =
+    wanted.assignments === null && wanted.problems.some(({ part }) => part === 'assignments');
+  const adds = differences.some(
+    (difference) => propertyOf(difference) === delivers && difference.to !== null,
+  );
+  return held && adds && !isNew && !isUnset(live?.assignments);
+}
+
+/** Decides what is to be done with one object. The preview and the execution both ask it. */
+export function assess(situation: Situation): Assessment {
+  const { item, live, isNew, resolve, terms, sealer, graph } = situation;
+  const type = intuneTypeOf(item.collection);
+  const wanted = wantedState(item, isNew ? undefined : live, resolve, terms);
+  const delta = live && deltaOf(live, wanted, terms, sealer);
+  const { differences, changed, writes, ...found } = delta
+    ? { ...delta, writes: changeWrites(live, wanted, delta.differences, { isNew, graph }) }
+    : assessCreate(situation, wanted);
+  const problems = [...wanted.problems, ...found.problems];
+  const verdict = (action: Action, ...more: RestoreProblem[]): Assessment => ({
+    action,
+    wanted,
+    differences,
+    problems: [...more, ...problems],
+    writes: action === 'refuse' ? [] : writes,
+  });
+
+  if (live && changed.length === 0 && !problems.some(isBlocker)) return verdict('unchanged');
+  if (type.recordOnly) {
+    return {
+      ...verdict('refuse'),
+      problems: [
+        blocker('record_only', `This type is recorded and never written. ${type.recordOnly}`),
+      ],
+    };
+  }
+  const onlyGrants = live && changed.every((property) => property === type.write?.grants);
+  if (!onlyGrants && [item, live].some((one) => one && type.write?.isBuiltIn?.(one.content))) {
+    return verdict(
+      'refuse',
+      blocker('built_in', 'Microsoft supplies it, so a restore neither creates nor changes it.'),
+    );
+  }
+  const refusal = isNew
+    ? undefined
+    : type.write?.refusal?.({ source: item.content, live: live?.content, changed });
+  if (refusal) return verdict('refuse', blocker('not_restorable', refusal));
+  if (problems.some(isBlocker)) return verdict('refuse');
+  const secrets = new SecretValues(item, sealer);
+  if (writes.some(({ body }) => secrets.lacksAnyIn(body))) return verdict('refuse', NO_SECRET);
+  if (widensDelivery(situation, wanted, differences)) {
+    const message =
+      "Its members would reach devices through assignments that are not the backup's.";
+    return verdict('refuse', blocker('reference_unresolved', message, 'assignments'));
+  }
+  if (!live) return verdict('create');
+  return verdict(differences.length > 0 || isNew ? 'update' : 'refuse');
+}

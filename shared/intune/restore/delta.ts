@@ -1,0 +1,67 @@
+import type { JsonObject } from '../../json.ts';
+import type { Sealer } from '../../storage/sealer.ts';
+import { comparableContent, diffAssignments } from '../compare/diff-items.ts';
+import { type Difference, diffObjects } from '../compare/diff-values.ts';
+import type { SealedItem } from '../item.ts';
+import { type IntuneType, intuneTypeOf } from '../registry/index.ts';
+import { omit } from '../registry/row.ts';
+import type { Terms } from './plan.ts';
+import { type RestoreProblem, warning } from './problems.ts';
+import type { Wanted } from './wanted.ts';
+
+/** How the target's object differs from the wanted one. */
+export interface Delta {
+  /** Those that writes can remove. */
+  readonly differences: Difference[];
+  /** The top-level properties that differ, with those that cannot be changed. */
+  readonly changed: string[];
+  readonly problems: RestoreProblem[];
+}
+
+export function propertyOf({ path }: Pick<Difference, 'path'>): string {
+  return /^(@odata\.type|[^.[]*)/.exec(path)?.[0] ?? path;
+}
+
+/** Properties that an update cannot set. */
+export function fixedProperties({ write, listing }: IntuneType): string[] {
+  const parent = listing?.kind === 'nested' ? [listing.parentProperty] : [];
+  return [...(write?.createOnly ?? []), ...(write?.neverWritten ?? []), ...parent];
+}
+
+export function deltaOf(live: SealedItem, wanted: Wanted, terms: Terms, sealer: Sealer): Delta {
+  const type = intuneTypeOf(live.collection);
+  const options = { sealer, partial: terms.sourceDirectoryId === null ? 'to' : undefined } as const;
+  const current = comparableContent(live);
+  // Graph gains properties over time. One that the backup never saw is not ours to reset.
+  const unspoken = Object.keys(current).filter((property) => !(property in wanted.content));
+  const spoken: JsonObject = omit(current, unspoken);
+  const content = diffObjects(type, spoken, wanted.content, options);
+  const assignments = wanted.assignments
+    ? diffAssignments(live.assignments ?? [], wanted.assignments, options)
+    : [];
+  const all = [...content.differences, ...assignments];
+  const changed = [...new Set(all.map(propertyOf))];
+  const fixed = fixedProperties(type);
+  return {
+    differences: all.filter((difference) => !fixed.includes(propertyOf(difference))),
+    changed,
+    problems: [
+      ...changed
+        .filter((property) => fixed.includes(property))
+        .map((property) =>
+          warning(
+            'not_restorable',
+            `${property} differs, and Graph cannot change it. Set it in the admin center, or delete the object and restore again.`,
+            property,
+          ),
+        ),
+      ...content.unknown.map((path) =>
+        warning(
+          'secret_unavailable',
+          `The secret at ${path} could not be compared.`,
+          propertyOf({ path }),
+        ),
+      ),
+    ],
+  };
+}

@@ -1,0 +1,128 @@
+import type { JsonObject } from '../../json.ts';
+import { sourceIdOf } from '../capture/index.ts';
+import { findReferences, referenceKey } from '../capture/references.ts';
+import type { Difference } from '../compare/index.ts';
+import type { SealedItem } from '../item.ts';
+import { type IntuneType, intuneTypeOf } from '../registry/index.ts';
+import { builtInName } from '../registry/reference-kinds.ts';
+import type { Write } from '../registry/write-rules.ts';
+import { type Assessment, assess } from './assess.ts';
+import { propertyOf } from './delta.ts';
+import type { Flight } from './flight.ts';
+import { type Lookup, isLasting } from './lookup.ts';
+import { namesakesOf } from './match.ts';
+import type { PlanEntry, Terms, Work } from './plan.ts';
+import type { RestoreProblem } from './problems.ts';
+import { SecretValues } from './secret-values.ts';
+import { type Channel, send } from './sender.ts';
+import { type Target, locatorOf } from './target.ts';
+import type { Resolve } from './wanted-assignments.ts';
+import { placeOf } from './writes.ts';
+
+export interface Surroundings extends Channel {
+  readonly target: Target;
+  readonly lookup: Lookup;
+  readonly terms: Terms;
+  readonly resolve: Resolve;
+  /** The objects that this run has created so far. */
+  readonly createdIds: ReadonlySet<string>;
+  /** How long Graph may take to show what it has accepted. */
+  readonly settleMs: number;
+  readonly approvalPollMs: number;
+}
+
+export interface Finish {
+  readonly problems: readonly RestoreProblem[];
+  /** What still differed when the object was read back. */
+  readonly remaining?: readonly Difference[];
+}
+
+const SLOW_FACTOR = 8;
+
+/** One plan entry that is being carried out, and its ways to Graph. */
+export class Job {
+  readonly type: IntuneType;
+  readonly #secrets: SecretValues;
+  readonly #gone = new Map<string, string>();
+
+  constructor(
+    readonly entry: PlanEntry,
+    readonly work: Work,
+    readonly flight: Flight,
+    readonly around: Surroundings,
+  ) {
+    this.type = intuneTypeOf(entry.collection);
+    this.#secrets = new SecretValues(work.item, around.target.sealer);
+  }
+
+  get patienceMs(): number {
+    return this.around.settleMs * (this.type.write?.slowToAppear ? SLOW_FACTOR : 1);
+  }
+
+  /** A group or filter of the assignments may have been deleted since the preview. */
+  async recheckAudience(): Promise<void> {
+    if (!this.entry.differences.some((one) => propertyOf(one) === 'assignments')) return;
+    const checks = findReferences({ ...this.work.item, content: {} }).map(async (reference) => {
+      const { kind } = reference;
+      const planned = this.work.resolutions[referenceKey(reference)];
+      if (!planned || 'entry' in planned || !('id' in planned) || builtInName(kind, planned.id))
+        return;
+      if (kind !== 'group' && kind !== 'filter') return;
+      const exists = await this.around.lookup
+        .has({ kind, id: planned.id })
+        .catch((error: unknown) => {
+          if (isLasting(error)) return true;
+          throw error;
+        });
+      if (!exists)
+        this.#gone.set(
+          referenceKey(reference),
+          `The ${kind} ${planned.id} is gone since the preview.`,
+        );
+    });
+    await Promise.all(checks);
+  }
+
+  assess(live: SealedItem | undefined): Assessment {
+    const { terms, target, graph } = this.around;
+    const resolve: Resolve = (reference) => {
+      const unresolved = this.#gone.get(referenceKey(reference));
+      return unresolved ? { unresolved } : this.around.resolve(reference);
+    };
+    const isNew = this.flight.createdId !== undefined;
+    return assess({
+      item: this.work.item,
+      live,
+      isNew,
+      resolve,
+      terms,
+      sealer: target.sealer,
+      graph,
+    });
+  }
+
+  send(write: Write): Promise<JsonObject | undefined> {
+    return send(
+      write,
+      { type: this.type, flight: this.flight, secrets: this.#secrets },
+      this.around,
+    );
+  }
+
+  read(): Promise<SealedItem | undefined> {
+    const { match, item } = this.work;
+    const { target, terms } = this.around;
+    if (match) return target.read(this.type, match.locator);
+    const place = placeOf(this.type, this.assess(undefined).wanted, terms.directoryId);
+    const created = { ...item.content, ...place, id: this.flight.createdId ?? '' };
+    return target.read(this.type, locatorOf(this.type, created));
+  }
+
+  /** The ids of objects with this name that neither the preview nor this run knows. */
+  newcomersIn(listing: readonly JsonObject[]): string[] {
+    const known = [...this.work.namesakeIds, ...this.around.createdIds, this.flight.createdId];
+    return namesakesOf(this.type, this.work.item, listing)
+      .map((listed) => sourceIdOf(this.type, listed))
+      .filter((id) => !known.includes(id));
+  }
+}

@@ -1,0 +1,81 @@
+import { type JsonObject, textOf } from '../../json.ts';
+import type { GraphReader } from '../../microsoft/graph.ts';
+import type { Reference } from '../capture/references.ts';
+import { getReferent, listReferents, referentName } from '../capture/resolve.ts';
+import { definitionName } from '../registry/families/templates.ts';
+import { childPath, orPlain, unlessMissing } from '../registry/parts.ts';
+import type { ReferenceKind } from '../registry/reference-kinds.ts';
+import { type ProviderError, isCallFailure } from '../../microsoft/provider-error.ts';
+
+const DEFINITIONS = 'deviceManagement/groupPolicyDefinitions';
+
+function idsOf(objects: readonly JsonObject[]): string[] {
+  return objects.flatMap(({ id }) => textOf(id) ?? []);
+}
+
+/** A lookup that fails this way will fail again, as it does without Group.Read.All. */
+export function isLasting(error: unknown): error is ProviderError {
+  return (
+    isCallFailure(error) &&
+    error.reason !== 'provider_unavailable' &&
+    error.reason !== 'rate_limited'
+  );
+}
+
+/** Finds what references point to in the target. Each question is put to Graph once. */
+export class Lookup {
+  readonly #answers = new Map<string, Promise<JsonObject[]>>();
+
+  constructor(private readonly graph: GraphReader) {}
+
+  async has({ kind, id }: Reference): Promise<boolean> {
+    const one = async (read: Promise<JsonObject | undefined>): Promise<JsonObject[]> =>
+      [await read].filter((found) => found !== undefined);
+    if (kind === 'group') {
+      return (
+        (await this.#ask(`group ${id}`, () => one(getReferent({ kind, id }, this.graph)))).length >
+        0
+      );
+    }
+    if (kind === 'admxDefinition') {
+      const path = childPath(DEFINITIONS, { id });
+      const found = await this.#ask(path, () => one(unlessMissing(this.graph.get(path))));
+      if (found.length > 0) return true;
+    }
+    return idsOf(await this.#all(kind)).includes(id);
+  }
+
+  /** The ids of all objects with exactly this name. */
+  async named(kind: ReferenceKind, name: string): Promise<string[]> {
+    const candidates = await (kind === 'group' ? this.#groupsLike(name) : this.#all(kind));
+    const nameOf = kind === 'admxDefinition' ? definitionName : referentName;
+    return idsOf(candidates.filter((candidate) => nameOf(candidate) === name));
+  }
+
+  /** The fields of an ADMX definition. */
+  fieldsOf(definitionId: string): Promise<JsonObject[]> {
+    return this.#list(`${childPath(DEFINITIONS, { id: definitionId })}/presentations`);
+  }
+
+  #all(kind: ReferenceKind): Promise<JsonObject[]> {
+    if (kind === 'admxDefinition') return this.#list(DEFINITIONS);
+    return this.#ask(kind, () => listReferents(kind, this.graph));
+  }
+
+  /** Entra's filter ignores case, so the caller compares again. */
+  #groupsLike(name: string): Promise<JsonObject[]> {
+    const filter = encodeURIComponent(`displayName eq '${name.replaceAll("'", "''")}'`);
+    return orPlain(this.#list(`groups?$filter=${filter}`), () => this.#list('groups'));
+  }
+
+  #list(path: string): Promise<JsonObject[]> {
+    return this.#ask(path, () => this.graph.list(path));
+  }
+
+  #ask(question: string, read: () => Promise<JsonObject[]>): Promise<JsonObject[]> {
+    const answer = this.#answers.get(question) ?? read();
+    this.#answers.set(question, answer);
+    answer.catch((error: unknown) => isLasting(error) || this.#answers.delete(question));
+    return answer;
+  }
+}

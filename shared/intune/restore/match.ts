@@ -1,0 +1,103 @@
+import type { JsonObject } from '../../json.ts';
+import { sourceIdOf } from '../capture/index.ts';
+import { groupBy } from '../compare/diff-values.ts';
+import type { PlainItem } from '../item.ts';
+import { type IntuneType, nameOf } from '../registry/index.ts';
+import { odataTypeOf } from '../registry/row.ts';
+import type { Mappings } from './mappings.ts';
+import type { SourceItem } from './plan.ts';
+
+/** The target's object for an item: one, none, or a reason why that cannot be said. */
+export type Match = { readonly listed: JsonObject | undefined } | { readonly ambiguous: string };
+
+/** An iOS profile and an Android one may share a name. What a file leaves out is not held against it. */
+function isSameSort(type: IntuneType, content: JsonObject, listed: JsonObject): boolean {
+  return (type.distinguishedBy ?? []).every((property) => {
+    const [a, b] = [content, listed].map((object) =>
+      property === '@odata.type' ? odataTypeOf(object).toLowerCase() : object[property],
+    );
+    return !a || !b || a === b;
+  });
+}
+
+/** Wider than a match, so that a create is found again even if Intune tidied its name. */
+export function namesakesOf(
+  type: IntuneType,
+  item: PlainItem,
+  listing: readonly JsonObject[],
+): JsonObject[] {
+  const loose = (name: string): string => name.trim().toLowerCase();
+  return listing.filter(
+    (listed) =>
+      loose(nameOf(type, listed)) === loose(item.name) && isSameSort(type, item.content, listed),
+  );
+}
+
+/** Whether creating the item would overwrite another object. */
+export function isIdTaken(
+  type: IntuneType,
+  item: PlainItem,
+  listing: readonly JsonObject[],
+): boolean {
+  return type.write?.keepsId === true && listing.some(({ id }) => id === item.content.id);
+}
+
+/**
+ * Matches all of a backup's items of one type, so that no two get the same object: by mapping, by
+ * id in their own tenant, then by exact name among the objects that are left.
+ */
+export function matchItems(
+  type: IntuneType,
+  items: readonly SourceItem[],
+  listing: readonly JsonObject[],
+  how: { readonly mappings: Mappings; readonly ownDirectory: boolean },
+): Map<SourceItem, Match> {
+  const byId = new Map(listing.map((listed) => [sourceIdOf(type, listed), listed]));
+  const pinned = new Map<SourceItem, JsonObject>();
+  for (const item of items) {
+    const ids = [
+      how.mappings.get(item.sourceId, item.name),
+      how.ownDirectory ? item.sourceId : null,
+    ];
+    const listed = ids
+      .map((id) => byId.get(id ?? ''))
+      .find((one) => one && isSameSort(type, item.content, one));
+    if (listed) pinned.set(item, listed);
+  }
+  const taken = new Set(pinned.values());
+  // A tenant's default object goes by being the default: its name may be in another language.
+  const keyOf = (content: JsonObject, name: string): string =>
+    type.write?.isDefault?.(content) || type.listing?.kind === 'singleton' ? '' : `=${name}`;
+  const free = groupBy(
+    listing.filter((listed) => !taken.has(listed)),
+    (listed) => keyOf(listed, nameOf(type, listed)),
+  );
+  const candidatesOf = (item: SourceItem): JsonObject[] => {
+    const pin = pinned.get(item);
+    const named = free.get(keyOf(item.content, item.name)) ?? [];
+    return pin ? [pin] : named.filter((listed) => isSameSort(type, item.content, listed));
+  };
+
+  const claims = new Map<JsonObject | undefined, number>();
+  for (const listed of items.flatMap(candidatesOf)) {
+    claims.set(listed, (claims.get(listed) ?? 0) + 1);
+  }
+  const matchOf = (item: SourceItem): Match => {
+    const [listed, ...others] = candidatesOf(item);
+    const mapped = how.mappings.get(item.sourceId);
+    if (mapped && mapped !== item.sourceId && pinned.get(item)?.id !== mapped) {
+      return {
+        ambiguous: `It is mapped to ${mapped}, which is no object of its type in the target.`,
+      };
+    }
+    if (others.length > 0)
+      return {
+        ambiguous: `It is ambiguous: ${others.length + 1} objects in the target have this name.`,
+      };
+    const rivals = claims.get(listed) ?? 0;
+    return rivals > 1
+      ? { ambiguous: `It is ambiguous: ${rivals} objects in the backup fit one in the target.` }
+      : { listed };
+  };
+  return new Map(items.map((item) => [item, matchOf(item)]));
+}

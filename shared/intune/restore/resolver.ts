@@ -1,0 +1,121 @@
+import { textOf } from '../../json.ts';
+import type { FoundReference, Reference } from '../capture/references.ts';
+import { builtInName, isGuid, referenceKinds } from '../registry/reference-kinds.ts';
+import { type Lookup, isLasting } from './lookup.ts';
+import type { Mappings } from './mappings.ts';
+import type { PlanEntry, Resolution } from './plan.ts';
+import type { Source } from './source.ts';
+
+/** Turns the backup's references into the target's: by mapping, then id, then unique exact name. */
+export class Resolver {
+  constructor(
+    private readonly source: Source,
+    private readonly lookup: Lookup,
+    private readonly mappings: Mappings,
+    private readonly ownDirectory: boolean,
+  ) {}
+
+  /** `entry` is the plan's line for the object that is referred to, if it has one. */
+  async resolve(reference: FoundReference, entry?: PlanEntry): Promise<Resolution> {
+    const { kind, id } = reference;
+    const mapped = this.#mapped(reference);
+    if (entry && (mapped === undefined || mapped === entry.targetId) && !builtInName(kind, id)) {
+      const fromPlan = this.#fromPlan(reference, entry);
+      if (fromPlan) return fromPlan;
+    }
+    try {
+      return await (mapped === undefined
+        ? this.#find(reference)
+        : this.#confirm(reference, mapped));
+    } catch (error) {
+      if (!isLasting(error)) throw error;
+      // In its own tenant an id needs no proof. At worst Graph refuses it.
+      if (this.ownDirectory && mapped === undefined) return { id };
+      const needs = kind === 'group' ? ' It needs Group.Read.All.' : '';
+      return this.#unresolved(reference, `could not be looked up. ${error.message}${needs}`);
+    }
+  }
+
+  /** A group and a scope tag may share a name, and the form of the target's id tells which is meant. */
+  #mapped(reference: Reference): string | undefined {
+    const name = this.source.nameOf(reference);
+    const byId = name === reference.id ? undefined : this.mappings.get(reference.id);
+    const byName = this.mappings.get(name);
+    const fits = byName !== undefined && /^\d+$/.test(byName) === (reference.kind === 'scopeTag');
+    return byId ?? (fits ? byName : undefined);
+  }
+
+  #fromPlan(
+    reference: Reference,
+    { action, index, name, targetId }: PlanEntry,
+  ): Resolution | undefined {
+    if (action === 'create') return { entry: index, name };
+    if (targetId === null) return undefined;
+    if (reference.kind !== 'filter' || action === 'unchanged') return { id: targetId };
+    // A filter with another rule than it had would let other devices through.
+    return action === 'update'
+      ? { entry: index, id: targetId, name }
+      : this.#unresolved(reference, 'differs in the target and cannot be restored.');
+  }
+
+  async #confirm(reference: Reference, id: string): Promise<Resolution> {
+    const { kind } = reference;
+    const checkable = referenceKinds[kind].collections.length > 0 && !builtInName(kind, id);
+    if (!checkable || (await this.lookup.has({ kind, id }))) return { id };
+    return this.#unresolved(reference, `is mapped to ${id}, which is not in the target.`);
+  }
+
+  async #find(reference: FoundReference): Promise<Resolution> {
+    const { kind, id } = reference;
+    if (builtInName(kind, id) || (referenceKinds[kind].global && isGuid(id))) return { id };
+    if (kind === 'admxPresentation') return this.#findField(reference);
+    if (kind === 'tenantObject') {
+      return this.ownDirectory ? { id } : this.#unresolved(reference, 'belongs to another tenant.');
+    }
+    // Tags are numbered in each tenant, so the same number elsewhere is another tag.
+    const idMayHold = this.ownDirectory || /[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}/i.test(id);
+    const name = this.source.nameOf(reference);
+    if (idMayHold && name !== id && (await this.lookup.has({ kind, id }))) return { id };
+    if (name === undefined) {
+      return this.#unresolved(
+        reference,
+        'is not in the target, and the backup has no name for it.',
+      );
+    }
+    const builtIn = Object.entries(referenceKinds[kind].builtIn ?? {}).find(
+      ([, known]) => known === name,
+    );
+    if (builtIn && kind === 'scopeTag') return { id: builtIn[0] };
+    return this.#theOne(reference, await this.lookup.named(kind, name));
+  }
+
+  async #findField(reference: FoundReference): Promise<Resolution> {
+    const owner = { ...reference, kind: 'admxDefinition', id: reference.ownerId ?? '' } as const;
+    const definition = await this.resolve(owner);
+    if (!('id' in definition) || definition.id === undefined) return definition;
+    if (definition.id === owner.id) return { id: reference.id };
+    const prefix = `${this.source.nameOf(owner)}#`;
+    const fields = await this.lookup.fieldsOf(definition.id);
+    const named = fields.filter(({ label }) => prefix + textOf(label) === reference.name);
+    return this.#theOne(
+      reference,
+      named.flatMap(({ id }) => textOf(id) ?? []),
+    );
+  }
+
+  #theOne(reference: Reference, [id, ...others]: string[]): Resolution {
+    if (id === undefined) return this.#unresolved(reference, 'is not in the target.');
+    if (others.length === 0) return { id };
+    return this.#unresolved(
+      reference,
+      `is ambiguous: ${others.length + 1} in the target have that name.`,
+    );
+  }
+
+  #unresolved(reference: Reference, why: string): Resolution {
+    const name = this.source.nameOf(reference);
+    const id = name === reference.id ? '' : ` (${reference.id})`;
+    const which = name === undefined ? reference.id : `"${name}"${id}`;
+    return { unresolved: `The ${referenceKinds[reference.kind].label} ${which} ${why}` };
+  }
+}

@@ -1,0 +1,79 @@
+import { type Reference, findReferences, referenceKey } from '../capture/references.ts';
+import { type Snapshot, namesIn } from '../compare/diff-snapshots.ts';
+import { groupBy } from '../compare/diff-values.ts';
+import { intuneTypeOf, intuneTypes } from '../registry/index.ts';
+import { isGuid, referenceKinds } from '../registry/reference-kinds.ts';
+import type { SourceItem } from './plan.ts';
+
+export interface SourceBackup extends Pick<Snapshot, 'directoryId' | 'references'> {
+  readonly items: readonly SourceItem[];
+}
+
+function rankOf({ collection, content }: SourceItem): number {
+  const rank = content[intuneTypeOf(collection).write?.rank ?? ''];
+  return typeof rank === 'number' ? rank : 0;
+}
+
+/** The backup that is restored from, and the part of it that was selected. */
+export class Source {
+  /** Each comes after what it refers to. A place in this list is a plan entry's index. */
+  readonly selection: readonly SourceItem[];
+  readonly #names: Map<string, string>;
+  readonly #byCollection: Map<string, SourceItem[]>;
+  readonly #indexes: Map<SourceItem, number>;
+
+  constructor(
+    readonly backup: SourceBackup,
+    isSelected: (item: SourceItem) => boolean,
+  ) {
+    this.#names = namesIn(backup);
+    this.#byCollection = groupBy(backup.items, ({ collection }) => collection);
+    this.selection = this.#inRestoreOrder(isSelected);
+    this.#indexes = new Map(this.selection.map((item, index) => [item, index]));
+  }
+
+  /** Selected or not. */
+  itemsOf(collection: string): readonly SourceItem[] {
+    return this.#byCollection.get(collection) ?? [];
+  }
+
+  indexOf(item: SourceItem): number | undefined {
+    return this.#indexes.get(item);
+  }
+
+  /** The name that the backup knows a reference by. */
+  nameOf(reference: Reference): string | undefined {
+    const known = this.#names.get(referenceKey(reference)) ?? this.itemFor(reference)?.name;
+    // Some tools write names where Graph has ids.
+    const looksLikeId = isGuid(reference.id) || /^\d+$/.test(reference.id);
+    return known ?? (this.backup.directoryId === null && !looksLikeId ? reference.id : undefined);
+  }
+
+  /** The item that a reference points to, if the backup holds it. */
+  itemFor({ kind, id }: Reference): SourceItem | undefined {
+    const items = referenceKinds[kind].collections.flatMap((collection) =>
+      this.itemsOf(collection),
+    );
+    const byId = items.filter(({ sourceId }) => sourceId === id);
+    const byName = this.backup.directoryId === null ? items.filter(({ name }) => name === id) : [];
+    const [only, another] = byId.length > 0 ? byId : byName;
+    return another ? undefined : only;
+  }
+
+  #inRestoreOrder(isSelected: (item: SourceItem) => boolean): SourceItem[] {
+    const ordered: SourceItem[] = [];
+    const seen = new Set<SourceItem>();
+    const place = (item: SourceItem | undefined): void => {
+      if (!item || seen.has(item) || !isSelected(item)) return;
+      seen.add(item);
+      for (const reference of findReferences(item)) place(this.itemFor(reference));
+      ordered.push(item);
+    };
+    for (const { collection } of intuneTypes) {
+      this.itemsOf(collection)
+        .toSorted((a, b) => rankOf(a) - rankOf(b))
+        .forEach(place);
+    }
+    return ordered;
+  }
+}

@@ -1,0 +1,95 @@
+import { type JsonObject, objectsOf, stableStringify } from '../../json.ts';
+import {
+  FILTER_ID,
+  FILTER_TYPE,
+  type Reference,
+  mapAssignmentReferences,
+} from '../capture/references.ts';
+import { diffAssignments } from '../compare/diff-items.ts';
+import { assignmentEssence } from '../compare/essence.ts';
+import { odataTypeOf } from '../registry/row.ts';
+import { type RestoreProblem, warning } from './problems.ts';
+
+export type Resolve = (
+  reference: Reference,
+) => { readonly id: string } | { readonly unresolved: string };
+
+export interface WantedAssignments {
+  /** Null if they are to be left as they are. */
+  readonly assignments: JsonObject[] | null;
+  readonly problems: RestoreProblem[];
+}
+
+function targetOf(assignment: JsonObject): JsonObject {
+  return objectsOf([assignment.target ?? null])[0] ?? {};
+}
+
+/** Without this assignment the policy would reach more devices. */
+export function narrows(assignment: JsonObject): boolean {
+  const takesAway = assignment.intent === 'uninstall' || assignment.intent === 'remove';
+  return takesAway || /exclusion/i.test(odataTypeOf(targetOf(assignment)));
+}
+
+/** A file may have lost what made an assignment narrow. */
+function flawOf(assignment: JsonObject): string | undefined {
+  const target = targetOf(assignment);
+  const type = odataTypeOf(target);
+  if (type === '') return 'An assignment does not say what kind of target it has.';
+  if (/^(exclusion)?GroupAssignmentTarget$/i.test(type) && !target.groupId) {
+    return 'An assignment does not say which group it is for.';
+  }
+  const filtered = Boolean(target[FILTER_ID] ?? target[FILTER_TYPE]);
+  return filtered && !(target[FILTER_ID] && target[FILTER_TYPE])
+    ? 'An assignment has a filter, and does not say which or how it applies.'
+    : undefined;
+}
+
+/**
+ * The backup's assignments with the target's ids. One whose group cannot be found is left out. If
+ * leaving something out would widen the rest, none is restored.
+ */
+export function wantedAssignments(
+  backedUp: readonly JsonObject[],
+  live: readonly JsonObject[] | undefined,
+  resolve: Resolve,
+): WantedAssignments {
+  const remapped = assignmentEssence(backedUp).map((original) => {
+    const flaw = flawOf(original);
+    const gaps = flaw ? [{ message: flaw, widens: true }] : [];
+    const [assignment = original] = mapAssignmentReferences([original], (reference) => {
+      const resolution = resolve(reference);
+      if ('id' in resolution) return resolution.id;
+      gaps.push({
+        message: resolution.unresolved,
+        widens: narrows(original) || reference.kind === 'filter',
+      });
+      return reference.id;
+    });
+    return { assignment, gaps };
+  });
+  const gaps = remapped.flatMap((one) => one.gaps);
+  const whole = remapped.filter((one) => one.gaps.length === 0).map((one) => one.assignment);
+  const distinct = [...new Map(whole.map((one) => [stableStringify(one), one])).values()];
+  if (gaps.length === 0) return { assignments: distinct, problems: [] };
+  // A deleted group that the target's object still names is no difference.
+  if (
+    live &&
+    diffAssignments(
+      live,
+      remapped.map((one) => one.assignment),
+    ).length === 0
+  ) {
+    return { assignments: null, problems: [] };
+  }
+  const held = gaps.some(({ widens }) => widens) || distinct.every(narrows);
+  const effect = held
+    ? "The policy's assignments are left untouched."
+    : 'That assignment is left out.';
+  const messages = new Set(gaps.map(({ message }) => `${message} ${effect}`));
+  return {
+    assignments: held ? null : distinct,
+    problems: [...messages].map((message) =>
+      warning('reference_unresolved', message, 'assignments'),
+    ),
+  };
+}

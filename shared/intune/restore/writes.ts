@@ -1,0 +1,154 @@
+import { type JsonObject, objectsOf } from '../../json.ts';
+import type { GraphWriter } from '../../microsoft/graph.ts';
+import { listPathOf, pathOf } from '../capture/list.ts';
+import { comparableContent, diffAssignments } from '../compare/diff-items.ts';
+import type { Difference } from '../compare/diff-values.ts';
+import { SCOPE_TAG_PROPERTIES, assignmentEssence, isUnset } from '../compare/essence.ts';
+import type { SealedItem } from '../item.ts';
+import { type IntuneType, intuneTypeOf } from '../registry/index.ts';
+import { childPath } from '../registry/parts.ts';
+import { DEFAULT_SCOPE_TAG } from '../registry/reference-kinds.ts';
+import { omit, pick } from '../registry/row.ts';
+import type { Change, Write } from '../registry/write-rules.ts';
+import { secretProperties } from '../secrets/find.ts';
+import { fixedProperties, propertyOf } from './delta.ts';
+import { narrows } from './wanted-assignments.ts';
+import type { Wanted } from './wanted.ts';
+
+type Urls = Pick<GraphWriter, 'urlOf'>;
+
+/** A null where Graph withholds a secret would erase it, and no tags means the Default tag. */
+function bodyOf(content: JsonObject, leftOut: readonly string[]): JsonObject {
+  const withheld = [...secretProperties].filter((property) => content[property] === null);
+  const body = omit(content, [...leftOut, ...withheld]);
+  for (const property of SCOPE_TAG_PROPERTIES) {
+    if (Array.isArray(body[property]) && isUnset(body[property]))
+      body[property] = [DEFAULT_SCOPE_TAG];
+  }
+  return body;
+}
+
+/** Where a new object goes. A parent that the backup does not choose is the directory itself. */
+export function placeOf(type: IntuneType, wanted: Wanted, directoryId: string): JsonObject {
+  if (type.listing?.kind !== 'nested') return {};
+  const { parentProperty } = type.listing;
+  return { [parentProperty]: wanted.content[parentProperty] ?? directoryId };
+}
+
+export function createWrite(
+  item: SealedItem,
+  wanted: Wanted,
+  directoryId: string,
+  graph: Urls,
+): Write {
+  const type = intuneTypeOf(item.collection);
+  const { children = [], neverWritten = [], createTakes } = type.write ?? {};
+  const place = placeOf(type, wanted, directoryId);
+  const later = children.flatMap((child) => (child.inCreate ? [] : child.properties));
+  const whole = bodyOf(wanted.content, [...later, ...neverWritten, ...Object.keys(place)]);
+  const body = createTakes ? pick(whole, ['@odata.type', ...createTakes]) : whole;
+  const listPath = listPathOf(type, place);
+  const creation = { listPath, source: item.content, urlOf: (path: string) => graph.urlOf(path) };
+  return {
+    ...(type.write?.create?.(body, creation) ?? { method: 'POST', path: listPath, body }),
+    adds: true,
+  };
+}
+
+function updateWrite(
+  type: IntuneType,
+  live: SealedItem,
+  change: Change,
+  changed: readonly string[],
+): Write {
+  const { update, children = [] } = type.write ?? {};
+  const leftOut = [...fixedProperties(type), ...children.flatMap((child) => child.properties)];
+  const typed = {
+    ...change.wanted,
+    ...pick(live.content, type.distinguishedBy?.includes('@odata.type') ? ['@odata.type'] : []),
+  };
+  // PUT would erase what a file leaves out.
+  const body = bodyOf(update === 'PUT' ? { ...comparableContent(live), ...typed } : typed, leftOut);
+  if (typeof update === 'function') return update(body);
+  return {
+    method: update === 'PUT' ? 'PUT' : 'PATCH',
+    path: change.path,
+    body: update === 'PATCH of changes' ? pick(body, ['@odata.type', ...changed]) : body,
+  };
+}
+
+/** In this order the policy never reaches a device that it neither had nor should have. */
+function oneByOne(
+  path: string,
+  live: readonly JsonObject[],
+  wanted: readonly JsonObject[],
+): Write[] {
+  const isAmong = (one: JsonObject, others: readonly JsonObject[]): boolean =>
+    others.some((other) => diffAssignments([one], [other]).length === 0);
+  const surplus = live.filter(
+    (one) => assignmentEssence([one]).length > 0 && !isAmong(one, wanted),
+  );
+  const lacking = wanted.filter((one) => !isAmong(one, live));
+  const list = `${path}/assignments`;
+  const remove = (one: JsonObject): Write => ({ method: 'DELETE', path: childPath(list, one) });
+  const add = (body: JsonObject): Write => ({ method: 'POST', path: list, body, adds: true });
+  return [
+    ...surplus.filter((one) => !narrows(one)).map(remove),
+    ...lacking.filter(narrows).map(add),
+    ...surplus.filter(narrows).map(remove),
+    ...lacking.filter((one) => !narrows(one)).map(add),
+  ];
+}
+
+function assignWrites(
+  type: IntuneType,
+  path: string,
+  live: SealedItem,
+  wanted: JsonObject[],
+): Write[] {
+  const assign = type.write?.assign ?? {};
+  if (assign === 'one by one') return oneByOne(path, objectsOf(live.assignments), wanted);
+  const { action = 'assign', key = 'assignments' } = assign;
+  return [{ method: 'POST', path: `${path}/${action}`, body: { [key]: wanted } }];
+}
+
+/** The writes that remove the differences: the object, its children, and its assignments last. */
+export function changeWrites(
+  live: SealedItem,
+  wanted: Wanted,
+  differences: readonly Difference[],
+  options: { readonly isNew: boolean; readonly graph: Urls },
+): Write[] {
+  const type = intuneTypeOf(live.collection);
+  const { children = [], createTakes } = type.write ?? {};
+  const change: Change = {
+    path: pathOf(type, live.content),
+    wanted: wanted.content,
+    live: live.content,
+    differs: (at) =>
+      differences.some(
+        ({ path }) => path === at || path.startsWith(`${at}.`) || path.startsWith(`${at}[`),
+      ),
+    urlOf: (path) => options.graph.urlOf(path),
+  };
+  const setBy = (child: (typeof children)[number]): string[] => [
+    ...child.properties,
+    ...(child.alsoSets ?? []),
+  ];
+  const elsewhere = ['assignments', ...children.flatMap(setBy)];
+  // What the create carried and Graph did not keep, an update would not make it keep.
+  const carried = (property: string): boolean =>
+    options.isNew && (createTakes?.includes(property) ?? true);
+  const own = differences
+    .map(propertyOf)
+    .filter((property) => !elsewhere.includes(property) && !carried(property));
+  return [
+    ...(own.length > 0 ? [updateWrite(type, live, change, own)] : []),
+    ...children
+      .filter((child) => setBy(child).some(change.differs))
+      .flatMap((child) => child.writes(change)),
+    ...(wanted.assignments && change.differs('assignments')
+      ? assignWrites(type, change.path, live, wanted.assignments)
+      : []),
+  ];
+}

@@ -1,0 +1,87 @@
+import { describe, expect, it } from 'vitest';
+import {
+  type IntuneType,
+  findIntuneType,
+  intuneTypes,
+  isRestorable,
+} from '../../../../shared/intune/registry/index.ts';
+import { referenceKinds } from '../../../../shared/intune/registry/reference-kinds.ts';
+
+const code = (names: readonly string[]) => names.map((name) => `\`${name}\``).join(', ');
+
+function extraReads({ expand = [], byId, parts = [] }: IntuneType) {
+  const children = [
+    ...expand.map(({ property }) => property),
+    ...(byId?.expand ?? []),
+    ...parts.map(({ name }) => name),
+  ];
+  return [byId && 'read by id', code(children)].filter(Boolean).join('; ');
+}
+
+function page() {
+  const row = (...cells: string[]) => `| ${cells.join(' | ')} |`;
+  const [written, recorded] = [
+    intuneTypes.filter(isRestorable),
+    intuneTypes.filter((type) => !isRestorable(type)),
+  ];
+  return `# Policy types
+
+<!-- Generated from shared/intune/registry. Update with: npx vitest run tests/shared/intune/registry -u -->
+
+tenantops syncs and backs up ${intuneTypes.length} collections, and restores ${written.length} of them. A collection is its Graph beta path. \`GET /policy-types\` gives the same list. Every type has run against the [sandbox](sandbox.md) only, not against a live tenant.
+
+- Writing needs the \`ReadWrite\` form of each read permission. Conditional Access needs \`Policy.ReadWrite.ConditionalAccess\` and \`Application.Read.All\` in addition to its read permission.
+- The names of groups need \`Group.Read.All\`. Without it a backup is still whole, but its assignments cannot be matched in another tenant.
+- Decrypting OMA-URI values needs \`DeviceManagementConfiguration.ReadWrite.All\`. Without it those profiles are incomplete.
+- Terms of use are left out, because Graph offers them to no application.
+
+## Restorable, in restore order
+
+| Type | Collection | Read with | Besides the list | Assignments |
+| --- | --- | --- | --- | --- |
+${written.map((type) => row(type.label, code([type.collection]), code(type.permissions.read), extraReads(type), type.assignments === 'none' ? '' : 'yes')).join('\n')}
+
+## Recorded only
+
+| Type | Collection | Read with | Why it is not restored |
+| --- | --- | --- | --- |
+${recorded.map((type) => row(type.label, code([type.collection]), code(type.permissions.read), type.recordOnly!)).join('\n')}
+
+## Adding a type
+
+Add a row to a file in \`shared/intune/registry/families/\` and to the list in \`registry/index.ts\`. Capture, compare, import and restore all work from that row: \`intune-type.ts\` and \`write-rules.ts\` describe its fields. The tests then ask for a sample of it in \`tests/support/intune-samples/\`.
+`;
+}
+
+describe('the registry', () => {
+  it('has each collection once, and finds nothing else', () => {
+    expect(new Set(intuneTypes.map(({ collection }) => collection)).size).toBe(intuneTypes.length);
+    expect(intuneTypes.length).toBeGreaterThanOrEqual(40);
+    expect(['constructor', 'deviceManagement', ''].map(findIntuneType)).toEqual([
+      undefined,
+      undefined,
+      undefined,
+    ]);
+  });
+
+  it('puts each type after the restorable types that it refers to', () => {
+    const late = intuneTypes.flatMap((type, index) =>
+      (type.references ?? [])
+        .flatMap(({ kind }) => (typeof kind === 'string' ? referenceKinds[kind].collections : []))
+        .filter((collection) =>
+          intuneTypes
+            .slice(index + 1)
+            .some((other) => other.collection === collection && isRestorable(other)),
+        )
+        .map((collection) => `${type.collection} → ${collection}`),
+    );
+    expect(late).toEqual([]);
+  });
+
+  it('is what docs/policy-types.md shows', async () => {
+    const { format } = await import('prettier');
+    await expect(await format(page(), { parser: 'markdown' })).toMatchFileSnapshot(
+      '../../../../docs/policy-types.md',
+    );
+  });
+});

@@ -1,0 +1,93 @@
+import { randomBytes } from 'node:crypto';
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import {
+  SECRET_MASK,
+  hasSecrets,
+  openItem,
+  sealItem,
+} from '../../../../shared/intune/secrets/index.ts';
+import { Sealer } from '../../../../shared/storage/sealer.ts';
+import {
+  PROFILES,
+  base64,
+  omaSetting,
+  simpleSetting,
+} from '../../../support/intune-samples/index.ts';
+
+const sealer = new Sealer('v1', randomBytes(32), 'acme');
+const open = (sealed: string) => Promise.resolve(sealer.open(sealed).toString());
+const item = (content: any) => ({
+  collection: PROFILES,
+  sourceId: '1',
+  name: 'Profile',
+  content,
+  assignments: [],
+  problems: [],
+});
+
+describe('secrets', () => {
+  it('are masked wherever they are, and open to what they were', async () => {
+    const property = fc.asyncProperty(
+      fc.string({ unit: 'grapheme' }),
+      fc.string(),
+      async (text, key) => {
+        const secret = `marker ${text}`;
+        const plain = item({
+          preSharedKey: secret,
+          [`x${key}`]: [{ sharedSecret: secret }],
+          omaSettings: [
+            omaSetting('omaSettingString', 'Key', secret, true),
+            omaSetting('omaSettingString', 'Open', 'visible'),
+          ],
+          settings: [simpleSetting('key', secret, 'Secret', { valueState: 'notEncrypted' })],
+        });
+        const sealed = sealItem(plain, sealer);
+        expect(sealed.secrets).toHaveLength(4);
+        expect(JSON.stringify(sealed)).not.toContain('marker');
+        expect(JSON.stringify(sealed)).toContain('visible');
+        expect(await openItem(JSON.parse(JSON.stringify(sealed)), open)).toEqual(plain);
+      },
+    );
+    await fc.assert(property, { seed: 1, numRuns: 50 });
+  });
+
+  it('hold an XML value as Graph takes it', async () => {
+    const sealed = sealItem(
+      item({ omaSettings: [omaSetting('omaSettingStringXml', 'Rules', '<r/>', true)] }),
+      sealer,
+    );
+    expect((await openItem(sealed, open)).content).toMatchObject({
+      omaSettings: [{ value: base64('<r/>') }],
+    });
+  });
+
+  it.each([
+    ['asterisks', { omaSettings: [omaSetting('omaSettingString', 'Key', '****', true)] }],
+    ['an XML placeholder', { omaSettings: [omaSetting('omaSettingStringXml', 'Key', 'PGEvPg==')] }],
+    ['the mask', { preSharedKey: SECRET_MASK }],
+    [
+      'a token',
+      {
+        settings: [simpleSetting('key', 'handle', 'Secret', { valueState: 'encryptedValueToken' })],
+      },
+    ],
+  ])('never seal %s as the value', (_what, content) => {
+    expect(hasSecrets(item(content))).toBe(false);
+    const sealed = sealItem(item(content), undefined);
+    expect(sealed).toMatchObject({
+      secrets: [{ sealed: null }],
+      problems: [{ code: 'secret_unavailable' }],
+    });
+    expect(JSON.stringify(sealed.content)).toContain(SECRET_MASK);
+  });
+
+  it('say when Graph withholds a Wi-Fi key', () => {
+    const sealed = sealItem(item({ preSharedKey: null, preSharedKeyIsSet: true }), undefined);
+    expect(sealed.problems).toMatchObject([{ code: 'secret_unavailable', part: 'preSharedKey' }]);
+  });
+
+  it('are not stored without a key', () => {
+    expect(() => sealItem(item({ preSharedKey: 'key' }), undefined)).toThrow('without a sealer');
+  });
+});
