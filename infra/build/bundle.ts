@@ -3,6 +3,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { mkdir, readFile, rename, utimes, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { build, type Plugin } from 'esbuild';
+import { builtConsole } from './console.ts';
 
 export interface Bundle {
   /** The project folder. `entry` and `output` are relative to it. */
@@ -40,7 +41,7 @@ export async function buildIfStale(bundle: Bundle): Promise<boolean> {
     target: 'node20.19',
     external: ['@azure/functions-core'],
     banner: { js: REQUIRE_BANNER },
-    plugins: [rawText],
+    plugins: [rawText, builtConsole],
     metafile: true,
     write: false,
     logLevel: 'silent',
