@@ -1,0 +1,72 @@
+/** What reply schemas are made of. Each leaf has an example, and a whole reply's is built from them. */
+import { z } from 'zod';
+import type { Json } from '../../../../shared/json.ts';
+import { collectionSchema } from '../../../../shared/operations/walk/selection.ts';
+import { linkKeys } from '../../../../shared/runs/links.ts';
+import { reasonCodes } from '../../../../shared/runs/reason-codes.ts';
+
+export const components = z.registry<{ id: string }>();
+
+export function named<Schema extends z.ZodType>(id: string, schema: Schema): Schema {
+  components.add(schema, { id });
+  return schema;
+}
+
+export function like<Schema extends z.ZodType>(schema: Schema, example: Json): Schema {
+  return schema.meta({ examples: [example] });
+}
+
+export const EXAMPLE_ID = '019b2a40-6c00-7000-8000-000000000001';
+
+export const text = (example: string): z.ZodString => like(z.string(), example);
+export const id = z.string().meta({ format: 'uuid', examples: [EXAMPLE_ID] });
+export const time = z
+  .string()
+  .meta({ format: 'date-time', examples: ['2026-12-01T02:00:00.000Z'] });
+export const count = like(z.int().min(0), 1);
+
+/** `custom` keeps the TypeScript type, and says nothing in JSON Schema. */
+export const anyValue = z.custom<Json>();
+export const anyObject = z.record(z.string(), anyValue);
+
+export const collection = named('Collection', z.enum(collectionSchema.options));
+/** A stored record can name a type that a later release has dropped, so it is no enum. */
+export const collectionPath = text('deviceManagement/configurationPolicies');
+export const reasonCode = named('ReasonCode', z.enum(reasonCodes));
+
+export const nextSteps = z.array(
+  named(
+    'NextStep',
+    z.object({
+      key: z.enum(linkKeys),
+      label: text('Add a connection'),
+      url: text('https://tenantops.example/console/workspaces/acme?step=connection.create'),
+    }),
+  ),
+);
+
+export const actor = named(
+  'Actor',
+  z.object({ kind: z.enum(['user', 'schedule', 'system']), id: text(EXAMPLE_ID) }),
+);
+
+export const problem = named(
+  'Problem',
+  z
+    .looseObject({
+      type: text('about:blank'),
+      title: text('Bad Request'),
+      status: like(z.int().min(400).max(599), 400),
+      code: text('invalid_request').describe('Stable, unlike the detail'),
+      detail: text('entra_tenant_id: Expected a GUID'),
+      field: text('entra_tenant_id').optional(),
+      run_id: z.string().describe('The run that is in the way').optional(),
+    })
+    .describe('An RFC 9457 problem document'),
+);
+
+export function pageOf(item: z.ZodType, more: z.ZodRawShape = {}): z.ZodType {
+  const next_cursor = like(z.string().nullable(), null).describe('Null on the last page');
+  const page = z.object({ items: z.array(item), next_cursor, ...more });
+  return named(`${components.get(item)?.id}Page`, page);
+}

@@ -1,0 +1,84 @@
+import { z } from 'zod';
+import { outcomes, statuses } from '../../../../shared/runs/run.ts';
+import type { RunView } from '../../kit/run-reply.ts';
+import {
+  actor,
+  anyObject,
+  anyValue,
+  collectionPath,
+  count,
+  id,
+  like,
+  named,
+  nextSteps,
+  reasonCode,
+  text,
+  time,
+} from './parts.ts';
+
+export const outcome = named('Outcome', z.enum(outcomes));
+
+const result = z
+  .object({
+    backup_id: id.optional(),
+    plan_id: id.optional(),
+    safety_backup_id: id.nullish(),
+  })
+  .catchall(anyValue)
+  .describe("Ids and counts, which depend on the run's type");
+
+export const run = named(
+  'Run',
+  z.object({
+    id,
+    workspace: text('acme'),
+    tenant_id: id.nullable(),
+    type: text('backup.create'),
+    parameters: anyObject,
+    status: like(z.enum(statuses), 'completed'),
+    outcome: like(outcome, 'blocked').describe(
+      'blocked: configuration ruled the run out, and the provider was never called. failed: it was tried',
+    ),
+    reason_code: reasonCode.nullable(),
+    message: text('The tenant has no connection for the provider.').nullable(),
+    next_steps: nextSteps,
+    context: z.object({
+      provider: text('microsoft').nullable(),
+      provider_connection_id: like(id.nullable(), null),
+      target_scope: z.object({ entra_tenant_id: id.nullable() }),
+    }),
+    initiator: actor,
+    progress: like(z.object({ done: count, total: count }), { done: 0, total: 0 }),
+    waiting: like(z.object({ reason: z.string(), until: time }).nullable(), null),
+    cancel_requested: like(z.boolean(), false),
+    result: like(result.nullable(), null),
+    created_at: time,
+    started_at: like(time.nullable(), null),
+    completed_at: time.nullable(),
+  }),
+) satisfies z.ZodType<Omit<RunView, 'result'>>;
+
+export const runItem = named(
+  'RunItem',
+  z
+    .looseObject({
+      collection: collectionPath.nullish(),
+      name: text('Windows: antivirus').nullish(),
+      file: like(z.string(), 'windows/antivirus.json').optional(),
+      action: text('update').optional(),
+      result: text('updated').optional(),
+      reason_code: like(z.string().nullish(), null),
+      message: like(z.string().nullish(), null),
+      next_steps: like(nextSteps, []),
+    })
+    .describe("One line of a run's report. Its other fields depend on the run's type"),
+);
+
+export const reason = named(
+  'Reason',
+  z.object({
+    code: reasonCode,
+    description: text('The tenant has no connection for the provider.'),
+    next_steps: nextSteps,
+  }),
+);
