@@ -9,10 +9,16 @@ function groupBy<T>(items: T[], keyOf: (item: T) => unknown): Map<unknown, T[]> 
 }
 if (!('groupBy' in Map)) Object.assign(Map, { groupBy });
 
+// `npm run test:engine` builds the .NET harness and sets ENGINE_DLL. With RECORD=1 it writes this
+// version's compatibility fixtures instead.
+const engineKind = process.env.RECORD ? 'record' : 'engine';
+const kind = process.env.ENGINE_DLL ? engineKind : 'test';
+
 export default defineConfig({
   test: {
-    // `npm run test:engine` builds the .NET harness and sets ENGINE_DLL.
-    include: [process.env.ENGINE_DLL ? 'tests/engine/*.engine.ts' : 'tests/**/*.test.ts'],
+    include: [`tests/**/*.${kind}.ts`],
+    // Built bundles are loaded as they are, which is also much quicker.
+    server: { deps: { external: [/\.mjs$/] } },
     globalSetup: ['tests/support/global-setup.ts'],
     reporters: ['default', './tests/support/summary-reporter.ts'],
     // Generous, because end-to-end tests start real processes. No test asserts on speed.

@@ -1,0 +1,50 @@
+@minLength(13)
+@maxLength(13)
+param suffix string
+param location string
+param tags object
+
+var softDelete = { enabled: true, days: 30 }
+
+resource storage 'Microsoft.Storage/storageAccounts@2025-01-01' = {
+  name: 'tenantops${suffix}'
+  location: location
+  tags: tags
+  kind: 'StorageV2'
+  sku: { name: 'Standard_GRS' }
+  properties: {
+    allowSharedKeyAccess: false
+    allowBlobPublicAccess: false
+    defaultToOAuthAuthentication: true
+    minimumTlsVersion: 'TLS1_2'
+    supportsHttpsTrafficOnly: true
+  }
+
+  resource blobs 'blobServices' = {
+    name: 'default'
+    properties: { deleteRetentionPolicy: softDelete, containerDeleteRetentionPolicy: softDelete }
+
+    resource packages 'containers' = {
+      name: 'app-package'
+    }
+  }
+}
+
+resource vault 'Microsoft.KeyVault/vaults@2024-11-01' = {
+  name: 'tenantops-${suffix}'
+  location: location
+  tags: tags
+  properties: {
+    tenantId: tenant().tenantId
+    sku: { family: 'A', name: 'standard' }
+    enableRbacAuthorization: true
+    enableSoftDelete: true
+    softDeleteRetentionInDays: 90
+    // The vault holds the key that seals secret values inside backups.
+    enablePurgeProtection: true
+  }
+}
+
+output storageName string = storage.name
+output packageContainerName string = storage::blobs::packages.name
+output vaultName string = vault.name
