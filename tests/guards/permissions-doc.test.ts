@@ -1,0 +1,58 @@
+import { format, resolveConfig } from 'prettier';
+import { expect, it } from 'vitest';
+import { intuneTypes, isRestorable } from '../../shared/intune/registry/index.ts';
+import { operations } from '../../shared/operations/registry.ts';
+
+const code = (names: readonly string[]) => names.map((name) => `\`${name}\``).join(', ') || 'None';
+
+function operationSections() {
+  return operations
+    .filter((operation) => operation.needsProvider)
+    .map(({ type, description, role, permissions }) => {
+      const list = permissions
+        .toSorted()
+        .map((one) => `- \`${one}\``)
+        .join('\n');
+      return `### \`${type}\`\n\n${description} It is started by an ${role}.\n\n${list || 'It needs no permission of its own.'}`;
+    });
+}
+
+function typeRows() {
+  return intuneTypes.map(
+    (type) =>
+      `| ${type.label} | ${code(type.permissions.read)} | ${isRestorable(type) ? code(type.permissions.write) : 'Never written'} |`,
+  );
+}
+
+const page = `# Permissions
+
+These are the least Microsoft Graph application permissions with which each operation can do all of its work. Add them to the app registration, then open the connection's [consent URL](credentials.md#admin-consent). A health check says which ones are missing.
+
+This page is generated from the operation and type registries: \`npx vitest run tests/guards/permissions-doc -u\` rewrites it. The permissions follow Microsoft's documentation and have been tried only against the sandbox.
+
+## By operation
+
+${operationSections().join('\n\n')}
+
+## Only in some cases
+
+| Case | Also needs |
+| --- | --- |
+| A health check reads the secret's expiry from Entra | \`Application.Read.All\` or \`Application.ReadWrite.OwnedBy\` |
+| A rotation, when the app is not an owner of its own registration | \`Application.ReadWrite.All\` |
+| Onboarding adds the app to a group that exists already | \`GroupMember.ReadWrite.All\` and \`Application.ReadWrite.All\` |
+| A backup reads encrypted OMA-URI values, in tenants that demand it | \`DeviceManagementConfiguration.ReadWrite.All\` |
+
+## By type
+
+A \`ReadWrite\` permission includes its \`Read\`. An operation that is limited with \`collections\` needs only the rows for those types, and \`Group.Read.All\` for the names of groups.
+
+| Type | To read | To restore |
+| --- | --- | --- |
+${typeRows().join('\n')}
+`;
+
+it('docs/permissions.md says what the registries say', async () => {
+  const options = { ...(await resolveConfig(import.meta.filename)), parser: 'markdown' };
+  await expect(await format(page, options)).toMatchFileSnapshot('../../docs/permissions.md');
+});
