@@ -1,0 +1,86 @@
+import type { VNode } from 'preact';
+import { useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
+import { get, getAll } from './lib/api.ts';
+import { PLATFORM, type Session, SessionContext } from './lib/context.ts';
+import { PlaceContext, usePlace, useRouter } from './lib/router.ts';
+import { useStepFocus } from './lib/steps.ts';
+import { asError, useLoad } from './lib/use-load.ts';
+import type { Me, Workspace } from './lib/wire.ts';
+import { Home } from './pages/home.tsx';
+import { WorkspacePages } from './pages/workspace.tsx';
+import { Sidebar } from './sidebar.tsx';
+import { Page } from './ui/layout.tsx';
+import { Notice } from './ui/notice.tsx';
+import { NotFound, When } from './ui/states.tsx';
+
+async function loadSession(): Promise<Omit<Session, 'reload' | 'signOut'>> {
+  const [me, workspaces, types] = await Promise.all([
+    get<Me>('/me'),
+    getAll<Workspace>('/workspaces'),
+    getAll<{ collection: string; label: string }>('/policy-types'),
+  ]);
+  return {
+    me,
+    workspaces: me.platform_admin ? [...workspaces, PLATFORM] : workspaces,
+    policyTypes: new Map(types.map(({ collection, label }) => [collection, label])),
+  };
+}
+
+function Pages({ workspace }: { workspace: Workspace | undefined }): VNode {
+  const { segments } = usePlace();
+  const [crash, recover] = useErrorBoundary() as [unknown, () => void];
+  useLayoutEffect(() => {
+    if (crash) recover();
+  }, [segments]);
+  if (crash) {
+    return (
+      <Page title="This page could not be drawn">
+        <Notice tone="bad">{asError(crash).message}</Notice>
+      </Page>
+    );
+  }
+  if (segments.length === 0) return <Home />;
+  if (!workspace) return <NotFound detail="There is no such workspace, or you are not a member." />;
+  return <WorkspacePages key={workspace.slug} workspace={workspace} />;
+}
+
+function Shell({ session }: { session: Session }): VNode {
+  const place = useRouter();
+  const main = useRef<HTMLElement>(null);
+  const path = place.segments.join('/');
+  const firstPath = useRef<string | undefined>(path);
+  // As after a page load, reading starts again at the top.
+  useLayoutEffect(() => {
+    if (firstPath.current === path) return;
+    firstPath.current = undefined;
+    main.current?.focus({ preventScroll: true });
+    scrollTo(0, 0);
+  }, [path]);
+  useStepFocus(place);
+  const [root, slug] = place.segments;
+  const workspace = session.workspaces.find((one) => root === 'workspaces' && one.slug === slug);
+  return (
+    <SessionContext.Provider value={session}>
+      <PlaceContext.Provider value={place}>
+        <div class="shell">
+          <Sidebar workspace={workspace} onSkip={() => main.current?.focus()} />
+          <main ref={main} class="stack" tabIndex={-1}>
+            <Pages workspace={workspace} />
+          </main>
+        </div>
+      </PlaceContext.Provider>
+    </SessionContext.Provider>
+  );
+}
+
+export function App({ signOut }: Pick<Session, 'signOut'>): VNode {
+  const loaded = useLoad('session', loadSession);
+  if (loaded.value) return <Shell session={{ ...loaded.value, reload: loaded.reload, signOut }} />;
+  return (
+    <main class="alone stack">
+      <When page loaded={loaded}>
+        {() => null}
+      </When>
+    </main>
+  );
+}

@@ -1,0 +1,53 @@
+/** Turns what is ticked and typed into the parameters of a restore preview, and back. */
+import type { BackupItem } from './wire.ts';
+
+export interface Terms {
+  backup_id?: string;
+  collections?: string[];
+  item_ids?: string[];
+  assignments?: string;
+  mappings?: Record<string, string>;
+}
+
+type Item = Pick<BackupItem, 'id' | 'collection'>;
+
+const MAX_ITEM_IDS = 1000;
+
+export function selectedBy({ collections, item_ids }: Terms, items: readonly Item[]): Set<string> {
+  const ids = item_ids && new Set(item_ids);
+  const isSelected = ({ id, collection }: Item): boolean =>
+    (collections?.includes(collection) ?? true) && (ids?.has(id) ?? true);
+  return new Set(items.filter(isSelected).map(({ id }) => id));
+}
+
+/** The shortest terms that select exactly these. Empty terms would mean everything. */
+export function selectionOf(chosen: ReadonlySet<string>, items: readonly Item[]): Terms {
+  const selected = items.filter(({ id }) => chosen.has(id));
+  if (selected.length === 0) throw new Error('Select at least one object.');
+  if (selected.length === items.length) return {};
+  const collections = [...new Set(selected.map(({ collection }) => collection))];
+  if (selectedBy({ collections }, items).size === selected.length) return { collections };
+  if (selected.length <= MAX_ITEM_IDS) return { item_ids: selected.map(({ id }) => id) };
+  throw new Error(`Select whole types, or at most ${MAX_ITEM_IDS} single objects.`);
+}
+
+export function writeMappings(mappings: Record<string, string> = {}): string {
+  return Object.entries(mappings)
+    .map(([source, target]) => `${source} = ${target}`)
+    .join('\n');
+}
+
+/** A name may hold "=" and an id does not, so a line is split at its last. */
+export function readMappings(text: string): Record<string, string> {
+  const pairs = new Map<string, string>();
+  for (const [index, line] of text.split('\n').entries()) {
+    if (line.trim() === '') continue;
+    const at = line.lastIndexOf('=');
+    const [source, target] = [line.slice(0, Math.max(at, 0)).trim(), line.slice(at + 1).trim()];
+    const where = `Line ${index + 1} of the mappings`;
+    if (!source || !target) throw new Error(`${where} is not "source = target id".`);
+    if (pairs.has(source)) throw new Error(`${where} maps "${source}" a second time.`);
+    pairs.set(source, target);
+  }
+  return Object.fromEntries(pairs);
+}

@@ -1,0 +1,47 @@
+import type { VNode } from 'preact';
+import { useWorkspace } from '../lib/context.ts';
+import { textOf, words } from '../lib/format.ts';
+import { usePaged } from '../lib/use-load.ts';
+import type { Actor, Json } from '../lib/wire.ts';
+import { Card, Page, Time } from '../ui/layout.tsx';
+import { TenantLink, Who } from '../ui/parts.tsx';
+import { PagedTable } from '../ui/table.tsx';
+
+interface Entry {
+  action: string;
+  target: { type: string; id: string };
+  tenant_id?: string;
+  details?: Record<string, Json>;
+  actor: Actor;
+  created_at: string;
+}
+
+function detailsOf({ target, details = {} }: Entry): string {
+  const named = target.type === 'tenant' ? {} : { [target.type]: target.id };
+  return Object.entries({ ...details, ...named })
+    .filter(([, value]) => value !== null)
+    .map(([key, value]) => `${words(key)}: ${textOf(value) || JSON.stringify(value)}`)
+    .join(' · ');
+}
+
+export function Audit(): VNode {
+  const paged = usePaged<Entry>(`${useWorkspace().path}/audit`);
+  return (
+    <Page title="Audit" lead="Who changed what, newest first.">
+      <Card>
+        <PagedTable
+          label="Audit trail"
+          paged={paged}
+          empty="Nothing has been changed yet."
+          columns={{
+            Change: ({ action }) => words(action),
+            Tenant: ({ tenant_id }) => <TenantLink id={tenant_id} />,
+            By: ({ actor }) => <Who actor={actor} />,
+            When: ({ created_at }) => <Time at={created_at} />,
+            Details: (entry) => <p class="muted">{detailsOf(entry)}</p>,
+          }}
+        />
+      </Card>
+    </Page>
+  );
+}

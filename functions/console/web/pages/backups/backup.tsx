@@ -1,0 +1,130 @@
+import type { VNode } from 'preact';
+import { download, send, withQuery } from '../../lib/api.ts';
+import { useTypeLabel, useWorkspace } from '../../lib/context.ts';
+import { counted, dateTime } from '../../lib/format.ts';
+import { href, navigate, useQuery } from '../../lib/router.ts';
+import { useGet, usePaged } from '../../lib/use-load.ts';
+import type { Backup, BackupItem } from '../../lib/wire.ts';
+import { Badge } from '../../ui/badge.tsx';
+import { Button } from '../../ui/button.tsx';
+import { FormDialog, ViewDialog } from '../../ui/dialog.tsx';
+import { Filter, Select } from '../../ui/fields.tsx';
+import { Card, JsonView, Page } from '../../ui/layout.tsx';
+import { Notice } from '../../ui/notice.tsx';
+import { Problems, TenantLink, useTenantOptions } from '../../ui/parts.tsx';
+import { When } from '../../ui/states.tsx';
+import { PagedTable } from '../../ui/table.tsx';
+import { KINDS } from './choices.ts';
+
+function Actions({ backup }: { backup: Backup }): VNode {
+  const { path } = useWorkspace();
+  const own = `${path}/backups/${backup.id}`;
+  const targets = [['', 'Choose…'] as const, ...useTenantOptions('active')];
+  const restoreTo = (tenant: string): Promise<void> => {
+    if (!tenant) throw new Error('Choose a tenant.');
+    return Promise.resolve(navigate(href(`${path}/tenants/${tenant}/restore?backup=${backup.id}`)));
+  };
+  return (
+    <>
+      <FormDialog
+        title="Delete this backup?"
+        button={{ kind: 'danger', children: 'Delete' }}
+        needs="owner"
+        kind="danger"
+        submit="Delete"
+        onSubmit={() => send('DELETE', own).then(() => navigate(href(`${path}/backups`)))}
+      >
+        <p>This cannot be undone.</p>
+      </FormDialog>
+      <Button onClick={() => download(`${own}/export`)}>Export</Button>
+      <a class="button" href={href(`${path}/diff?to=${backup.id}`)}>
+        Compare
+      </a>
+      <FormDialog
+        title="Restore from this backup"
+        button={{ kind: 'primary', children: 'Restore…' }}
+        needs="operator"
+        submit="Continue"
+        onSubmit={(entered) => restoreTo(entered.text('tenant'))}
+      >
+        <Select label="Restore to" name="tenant" options={targets} value={backup.tenant_id ?? ''} />
+        <p class="muted">Nothing is written until you have seen a preview and confirmed it.</p>
+      </FormDialog>
+    </>
+  );
+}
+
+function Gaps({ backup }: { backup: Backup }): VNode {
+  const { path } = useWorkspace();
+  const typeLabel = useTypeLabel();
+  const unlisted = backup.collections.filter(({ message }) => message);
+  return (
+    <Notice tone="warn" title="This backup is incomplete.">
+      {backup.incomplete_count > 0 && (
+        <p>{counted(backup.incomplete_count, 'object')} could not be read whole.</p>
+      )}
+      {unlisted.length > 0 && (
+        <p>Not listed in full: {unlisted.map((one) => typeLabel(one.collection)).join(', ')}.</p>
+      )}
+      <a href={href(`${path}/runs/${backup.run_id}`)}>See the run that made it</a>
+    </Notice>
+  );
+}
+
+function Items({ backup }: { backup: Backup }): VNode {
+  const typeLabel = useTypeLabel();
+  const path = `${useWorkspace().path}/backups/${backup.id}/items?include=content`;
+  const paged = usePaged<BackupItem>(withQuery(path, { collection: useQuery('collection') }));
+  const types = backup.collections
+    .filter(({ count }) => count > 0)
+    .map(({ collection, count }) => [collection, `${typeLabel(collection)} (${count})`] as const);
+  return (
+    <Card actions={<Filter label="Type" name="collection" options={[['', 'Any'], ...types]} />}>
+      <PagedTable
+        label="Objects"
+        paged={paged}
+        keyOf={({ id }) => id}
+        empty="It holds no objects."
+        columns={{
+          Name: ({ name, content, assignments }) => (
+            <ViewDialog title={name}>
+              <JsonView value={{ content, assignments }} />
+            </ViewDialog>
+          ),
+          Type: ({ collection }) => typeLabel(collection),
+          State: ({ complete, problems }) => (
+            <>
+              <Badge state={complete ? 'complete' : 'incomplete'} />
+              <Problems problems={problems} />
+            </>
+          ),
+        }}
+      />
+    </Card>
+  );
+}
+
+export function BackupPage({ id }: { id: string }): VNode {
+  const { path } = useWorkspace();
+  return (
+    <When page loaded={useGet<Backup>(`${path}/backups/${id}`)}>
+      {(backup) => (
+        <Page
+          title={`${KINDS[backup.kind]} of ${dateTime(backup.created_at)}`}
+          trail={[['Backups', `${path}/backups`]]}
+          lead={
+            <>
+              <Badge state={backup.complete ? 'complete' : 'incomplete'} />
+              {backup.tenant_id && <TenantLink id={backup.tenant_id} />}
+              {counted(backup.item_count, 'object')}
+            </>
+          }
+          actions={<Actions backup={backup} />}
+        >
+          {!backup.complete && <Gaps backup={backup} />}
+          <Items backup={backup} />
+        </Page>
+      )}
+    </When>
+  );
+}

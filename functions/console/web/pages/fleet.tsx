@@ -1,0 +1,164 @@
+import type { VNode } from 'preact';
+import { send, withQuery } from '../lib/api.ts';
+import { useWorkspace } from '../lib/context.ts';
+import { counted } from '../lib/format.ts';
+import { href, navigate, useQuery } from '../lib/router.ts';
+import { usePaged } from '../lib/use-load.ts';
+import type { Connection, NextStep, Tenant } from '../lib/wire.ts';
+import { Button } from '../ui/button.tsx';
+import { FormDialog } from '../ui/dialog.tsx';
+import { Filter, Search } from '../ui/fields.tsx';
+import type { Entered } from '../ui/form.tsx';
+import { Icon } from '../ui/icon.tsx';
+import { Card, Page, Time } from '../ui/layout.tsx';
+import { Expiry, Health } from '../ui/parts.tsx';
+import { PagedTable } from '../ui/table.tsx';
+import { TenantFields, tenantBody } from './tenant/settings.tsx';
+
+interface Concern {
+  code: string;
+  severity: 'error' | 'warning' | 'info';
+  message: string;
+  next_steps: NextStep[];
+}
+
+interface Standing {
+  tenant_id: string;
+  name: string;
+  default_connection: Connection | null;
+  last_backup: { id: string; complete: boolean; created_at: string } | null;
+  last_sync:
+    | (Record<'added' | 'modified' | 'removed', number> & {
+        run_id: string;
+        baseline: boolean;
+      })
+    | null;
+  attention: Concern[];
+}
+
+const LOOKS = {
+  blocked: ['blocked', 'lock'],
+  error: ['bad', 'cross'],
+  warning: ['warn', 'warning'],
+  info: ['info', 'info'],
+} as const;
+
+function ConcernLine({ code, severity, message, next_steps: [step] }: Concern): VNode {
+  const [tone, icon] = LOOKS[code === 'connection_unusable' ? 'blocked' : severity];
+  return (
+    <div class={`concern ${tone}`}>
+      <Icon name={icon} />
+      <div>
+        <bdi>{message}</bdi> {step && <a href={step.url}>{step.label} →</a>}
+      </div>
+    </div>
+  );
+}
+
+function Concerns({ attention }: Standing): VNode {
+  // While the connection is unusable, nothing else can be mended.
+  const isBlocked = attention[0]?.code === 'connection_unusable';
+  if (attention.length === 0) return <span class="muted">Nothing</span>;
+  return (
+    <>
+      {attention.slice(0, isBlocked ? 1 : undefined).map((concern, index) => (
+        <ConcernLine key={index} {...concern} />
+      ))}
+    </>
+  );
+}
+
+function Drift({ last_sync }: Standing): VNode {
+  const { path } = useWorkspace();
+  if (!last_sync) return <span class="muted">–</span>;
+  const { added, modified, removed, baseline, run_id } = last_sync;
+  const changes = modified + removed + (baseline ? 0 : added);
+  if (changes === 0) return <span class="muted">None</span>;
+  return <a href={href(`${path}/runs/${run_id}`)}>{counted(changes, 'change')}</a>;
+}
+
+function LastBackup({ last_backup }: Standing): VNode {
+  const { path } = useWorkspace();
+  if (!last_backup) return <Time />;
+  return (
+    <a href={href(`${path}/backups/${last_backup.id}`)}>
+      <Time at={last_backup.created_at} />
+    </a>
+  );
+}
+
+function RegisterTenant(): VNode {
+  const { path, tenants } = useWorkspace();
+  const register = async (entered: Entered): Promise<void> => {
+    const { id } = await send<Tenant>('POST', `${path}/tenants`, tenantBody(entered));
+    tenants.reload();
+    navigate(href(`${path}/tenants/${id}`));
+  };
+  return (
+    <FormDialog
+      title="Register a tenant"
+      button={{ kind: 'primary', children: 'Register a tenant' }}
+      needs="owner"
+      submit="Register"
+      onSubmit={register}
+    >
+      <TenantFields />
+      <p class="muted">Credentials belong to a connection, which you add next.</p>
+    </FormDialog>
+  );
+}
+
+const SHOW = [
+  ['', 'All tenants'],
+  ['true', 'Those that need attention'],
+  ['false', 'Those that are fine'],
+] as const;
+
+export function Fleet(): VNode {
+  const { path, name } = useWorkspace();
+  const [search, attention] = [useQuery('search'), useQuery('attention')];
+  const paged = usePaged<Standing>(withQuery(`${path}/fleet`, { search, attention }), 100);
+  const { total, needing_attention = 0 } = paged.value ?? {};
+  const needing = needing_attention.toLocaleString('en');
+  const figures =
+    total === undefined ? '' : ` · ${counted(total, 'tenant')} · ${needing} to look at`;
+  return (
+    <Page
+      title="Fleet"
+      lead={name + figures}
+      actions={
+        <>
+          <Button onClick={paged.reload}>Refresh</Button>
+          <RegisterTenant />
+        </>
+      }
+    >
+      <Card
+        actions={
+          <>
+            <Search label="Search by name or directory id" />
+            <Filter label="Show" name="attention" options={SHOW} />
+          </>
+        }
+      >
+        <PagedTable
+          label="Tenants, the most urgent first"
+          paged={paged}
+          empty={total === 0 ? 'No tenants yet. Register one to begin.' : 'No tenant matches.'}
+          columns={{
+            Tenant: (row) => (
+              <a href={href(`${path}/tenants/${row.tenant_id}`)}>
+                <bdi>{row.name}</bdi>
+              </a>
+            ),
+            Connection: (row) => <Health connection={row.default_connection} />,
+            Expires: (row) => <Expiry connection={row.default_connection} />,
+            'Last backup': (row) => <LastBackup {...row} />,
+            Drift: (row) => <Drift {...row} />,
+            'Needs attention': (row) => <Concerns {...row} />,
+          }}
+        />
+      </Card>
+    </Page>
+  );
+}

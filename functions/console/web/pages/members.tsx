@@ -1,0 +1,78 @@
+import type { VNode } from 'preact';
+import { send } from '../lib/api.ts';
+import { useSession, useWorkspace } from '../lib/context.ts';
+import { words } from '../lib/format.ts';
+import { usePaged } from '../lib/use-load.ts';
+import type { Role } from '../lib/wire.ts';
+import { FormDialog } from '../ui/dialog.tsx';
+import { Field, Select } from '../ui/fields.tsx';
+import { Card, Page } from '../ui/layout.tsx';
+import { PagedTable } from '../ui/table.tsx';
+
+const ROLES = [
+  ['reader', 'Reader: sees everything'],
+  ['operator', 'Operator: also syncs, backs up and previews'],
+  ['owner', 'Owner: also configures and restores'],
+] as const;
+
+export function Members(): VNode {
+  const { path } = useWorkspace();
+  const session = useSession();
+  const paged = usePaged<{ oid: string; role: Role }>(`${path}/members`);
+  const change = async (method: string, oid: string, body?: object): Promise<void> => {
+    await send(method, `${path}/members/${encodeURIComponent(oid)}`, body);
+    paged.reload();
+    if (oid === session.me.oid) session.reload();
+  };
+  const add = (
+    <FormDialog
+      title="Add a member"
+      button={{ kind: 'primary', children: 'Add a member' }}
+      needs="owner"
+      submit="Add"
+      onSubmit={(entered) => change('PUT', entered.text('oid'), { role: entered.text('role') })}
+    >
+      <Field label="Object id" name="oid" hint="Of the user or service principal, in Entra." />
+      <Select label="Role" name="role" options={ROLES} />
+    </FormDialog>
+  );
+  return (
+    <Page title="Members" lead="Platform administrators need no membership." actions={add}>
+      <Card>
+        <PagedTable
+          label="Members"
+          paged={paged}
+          keyOf={({ oid }) => oid}
+          empty="No members yet."
+          columns={{
+            'Object id': ({ oid }) => <code>{oid + (oid === session.me.oid ? ' (you)' : '')}</code>,
+            Role: ({ role }) => words(role),
+            Actions: ({ oid, role }) => (
+              <div class="row">
+                <FormDialog
+                  title="Change the role"
+                  button={{ kind: 'quiet', children: 'Change role' }}
+                  needs="owner"
+                  submit="Save"
+                  onSubmit={(entered) => change('PUT', oid, { role: entered.text('role') })}
+                >
+                  <Select label="Role" name="role" options={ROLES} value={role} />
+                </FormDialog>
+                <FormDialog
+                  title="Remove this member?"
+                  button={{ kind: 'quiet', children: 'Remove' }}
+                  needs="owner"
+                  kind="danger"
+                  submit="Remove"
+                  onSubmit={() => change('DELETE', oid)}
+                >
+                  <code>{oid}</code>
+                </FormDialog>
+              </div>
+            ),
+          }}
+        />
+      </Card>
+    </Page>
+  );
+}

@@ -1,0 +1,106 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { getAll } from '../../lib/api.ts';
+import { useTenant, useWorkspace } from '../../lib/context.ts';
+import { startOperation } from '../../lib/operations.ts';
+import {
+  readMappings,
+  selectedBy,
+  selectionOf,
+  type Terms,
+  writeMappings,
+} from '../../lib/restore-terms.ts';
+import { href, navigate } from '../../lib/router.ts';
+import { useLoad } from '../../lib/use-load.ts';
+import type { Backup, BackupItem } from '../../lib/wire.ts';
+import { Field, Select } from '../../ui/fields.tsx';
+import { type Entered, Form } from '../../ui/form.tsx';
+import { Card } from '../../ui/layout.tsx';
+import { When } from '../../ui/states.tsx';
+import { useBackupChoices, useBackupName } from '../backups/choices.ts';
+import { Picker } from './picker.tsx';
+
+const ASSIGNMENTS = [
+  ['restore', 'Restore them'],
+  ['skip', 'Leave them as they are'],
+] as const;
+
+function SelectionForm({ backups, terms }: { backups: Backup[]; terms: Terms }): VNode {
+  const { path } = useWorkspace();
+  const tenant = useTenant();
+  const nameOf = useBackupName();
+  // A backup that was asked for and is gone is not replaced by another.
+  const isWanted = ({ id, tenant_id, kind }: Backup): boolean =>
+    terms.backup_id ? id === terms.backup_id : tenant_id === tenant.id && kind === 'backup';
+  const [backup_id, setBackup] = useState(backups.find(isWanted)?.id ?? '');
+  const loaded = useLoad(backup_id, async (signal) =>
+    backup_id ? getAll<BackupItem>(`${path}/backups/${backup_id}/items`, signal) : [],
+  );
+  const [ticked, setTicked] = useState<Set<string>>();
+  const items = loaded.value ?? [];
+  const chosen = ticked ?? selectedBy(backup_id === terms.backup_id ? terms : {}, items);
+
+  const preview = async (entered: Entered): Promise<void> => {
+    const parameters: Terms = {
+      backup_id,
+      ...selectionOf(chosen, items),
+      assignments: entered.text('assignments'),
+      mappings: readMappings(entered.text('mappings')),
+    };
+    const { id } = await startOperation(tenant.path, { type: 'restore.preview', parameters });
+    navigate(href(`${tenant.path}/restore?preview=${id}`));
+  };
+  const missing = backups.length > 0 ? 'Choose a backup.' : 'There is no backup to restore from.';
+  return (
+    <Form
+      submit="Preview the restore"
+      needs="operator"
+      step={loaded.value && 'restore.preview'}
+      unavailable={!backup_id && missing}
+      onSubmit={preview}
+    >
+      <div class="columns">
+        <div class="stack">
+          <Select
+            label="Backup"
+            options={[['', 'Choose…'], ...backups.map((one) => [one.id, nameOf(one)] as const)]}
+            value={backup_id}
+            onChange={(id) => {
+              setBackup(id);
+              setTicked(undefined);
+            }}
+          />
+          <Select
+            label="Assignments"
+            name="assignments"
+            options={ASSIGNMENTS}
+            value={terms.assignments}
+          />
+          <Field
+            label="Mappings"
+            name="mappings"
+            type="lines"
+            optional
+            initial={writeMappings(terms.mappings)}
+            hint="For what has another name here. One to a line: source name or id = target id"
+            step="restore.add_mappings"
+          />
+        </div>
+        {backup_id && (
+          <When loaded={loaded}>
+            {() => <Picker items={items} chosen={chosen} onChange={setTicked} />}
+          </When>
+        )}
+      </div>
+    </Form>
+  );
+}
+
+export function Selection({ terms }: { terms: Terms }): VNode {
+  const loaded = useBackupChoices([terms.backup_id ?? ''], useTenant().id);
+  return (
+    <Card>
+      <When loaded={loaded}>{(backups) => <SelectionForm backups={backups} terms={terms} />}</When>
+    </Card>
+  );
+}

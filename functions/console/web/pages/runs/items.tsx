@@ -1,0 +1,131 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { get, getAll } from '../../lib/api.ts';
+import { useTypeLabel } from '../../lib/context.ts';
+import { counted, words } from '../../lib/format.ts';
+import { isActive, operationLabel, runPath } from '../../lib/operations.ts';
+import { stepTarget, useStep } from '../../lib/steps.ts';
+import { useLoad } from '../../lib/use-load.ts';
+import type { List, Run, RunItem } from '../../lib/wire.ts';
+import { Badge } from '../../ui/badge.tsx';
+import { ViewDialog } from '../../ui/dialog.tsx';
+import { Differences } from '../../ui/differences.tsx';
+import { type Options, Select } from '../../ui/fields.tsx';
+import { Card } from '../../ui/layout.tsx';
+import { NextSteps, Problems } from '../../ui/parts.tsx';
+import { When } from '../../ui/states.tsx';
+import { Pager, Table, useSlice } from '../../ui/table.tsx';
+
+const NEEDS_PERSON = 'needs_person';
+
+const resultOf = ({ result, action, ready }: RunItem): string =>
+  result ?? action ?? (ready ? 'ready' : 'not_ready');
+
+const nameOf = ({ name, file, type, legacy_id }: RunItem): string =>
+  name ?? file ?? (type ? operationLabel(type) : `Row ${legacy_id ?? 'without an id'}`);
+
+/** What needs a person comes first, and what is unchanged last. */
+const urgencyOf = (item: RunItem): number =>
+  item.next_steps.length > 0 ? 0 : resultOf(item) === 'unchanged' ? 2 : 1;
+
+function Name(item: RunItem): VNode {
+  const typeLabel = useTypeLabel();
+  const kind = item.collection ? typeLabel(item.collection) : words(item.object ?? '');
+  return (
+    <>
+      <bdi>{nameOf(item)}</bdi>
+      <small>{item.workspace ? `Workspace ${item.workspace}` : kind}</small>
+    </>
+  );
+}
+
+function Details(item: RunItem): VNode {
+  const { problems = [], missing_permissions = [], unverified_permissions = [] } = item;
+  const differences = (item.differences ?? []).filter((one) => typeof one !== 'string');
+  const total = item.difference_count ?? differences.length;
+  const notes = [
+    problems.length === 0 && item.message,
+    item.note,
+    item.obstacle,
+    missing_permissions.length > 0 && `Missing: ${missing_permissions.join(', ')}.`,
+    unverified_permissions.length > 0 && `Not verified: ${unverified_permissions.join(', ')}.`,
+    ...(item.differences ?? []).filter((one) => typeof one === 'string'),
+  ];
+  return (
+    <>
+      {notes.map((note, index) => note && <p key={index}>{note}</p>)}
+      <Problems problems={problems} />
+      {total > 0 && (
+        <ViewDialog title={nameOf(item)} text={`See ${counted(total, 'difference')}`}>
+          {total > differences.length && <p>Only {differences.length} fit in the report.</p>}
+          <Differences differences={differences} sides={['In the tenant', 'In the backup']} />
+        </ViewDialog>
+      )}
+      <NextSteps steps={item.next_steps.filter(({ key }) => key !== 'run.review_items')} />
+    </>
+  );
+}
+
+const tagsOf = (item: RunItem): string[] => [
+  '',
+  ...(item.next_steps.length > 0 ? [NEEDS_PERSON] : []),
+  resultOf(item),
+];
+
+function filtersOf(items: readonly RunItem[]): Options {
+  const counts = new Map<string, number>();
+  for (const tag of items.flatMap(tagsOf)) counts.set(tag, (counts.get(tag) ?? 0) + 1);
+  const names: Record<string, string> = { '': 'All', [NEEDS_PERSON]: 'Needs a person' };
+  return [...counts].map(([tag, count]) => [tag, `${names[tag] ?? words(tag)} (${count})`]);
+}
+
+/** While the run is active this follows its first items. Afterwards it has them all. */
+export function RunItems({ run, title }: { run: Run; title?: string }): VNode | null {
+  const path = `${runPath(run)}/items`;
+  const isLive = isActive(run);
+  const loaded = useLoad(
+    `${path} ${isLive}`,
+    async (signal) => {
+      if (isLive) return (await get<List<RunItem>>(path, { signal })).items;
+      return (await getAll<RunItem>(path, signal)).toSorted((a, b) => urgencyOf(a) - urgencyOf(b));
+    },
+    () => isLive,
+  );
+  const [filter, setFilter] = useState('');
+  const items = loaded.value ?? [];
+  const slice = useSlice(
+    items.filter((item) => tagsOf(item).includes(filter)),
+    filter,
+  );
+  const isSought = useStep() === 'run.review_items';
+  if (loaded.value?.length === 0 && !isSought) return null;
+  const filters = isLive ? [] : filtersOf(items);
+  return (
+    <div role="group" aria-label="Items" tabIndex={-1} {...stepTarget('run.review_items')}>
+      <Card
+        title={title ?? (isLive ? 'The first items' : 'Items')}
+        actions={
+          filters.length > 2 && (
+            <Select label="Show" options={filters} value={filter} onChange={setFilter} />
+          )
+        }
+      >
+        <When loaded={loaded}>
+          {() => (
+            <Table
+              label="Items"
+              rows={slice.rows}
+              empty="This run has no items."
+              columns={{
+                Name: (item) => <Name {...item} />,
+                Result: (item) => <Badge state={resultOf(item)} />,
+                Details: (item) => <Details {...item} />,
+              }}
+            />
+          )}
+        </When>
+        <Pager {...slice} />
+      </Card>
+    </div>
+  );
+}

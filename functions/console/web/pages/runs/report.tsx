@@ -1,0 +1,87 @@
+import type { VNode } from 'preact';
+import { dateTime, words } from '../../lib/format.ts';
+import { isActive, stateOf } from '../../lib/operations.ts';
+import type { Json, Run } from '../../lib/wire.ts';
+import { lookOf } from '../../ui/badge.tsx';
+import { Card, Facts } from '../../ui/layout.tsx';
+import { Notice } from '../../ui/notice.tsx';
+import { NextSteps } from '../../ui/parts.tsx';
+import { RunItems } from './items.tsx';
+
+const HEADLINES: Record<string, string> = {
+  blocked: 'Blocked by configuration. Microsoft was never called.',
+  failed: 'Failed. It was tried and did not work.',
+  partially_succeeded: 'Partly succeeded.',
+  succeeded: 'Succeeded.',
+  cancelled: 'Cancelled.',
+  queued: 'Waiting to start…',
+  running: 'Running…',
+};
+
+export function Verdict({ run }: { run: Run }): VNode {
+  const state = stateOf(run);
+  const { done, total } = run.progress;
+  const isStopping = isActive(run) && run.cancel_requested;
+  const lead = run.parameters.dry_run ? 'Dry run, so nothing is changed. ' : '';
+  return (
+    <Notice
+      {...lookOf(state)}
+      role="status"
+      title={lead + (isStopping ? 'Cancelling…' : (HEADLINES[state] ?? words(state)))}
+    >
+      {run.message && <p>{run.message}</p>}
+      {isActive(run) && total > 0 && (
+        <div class="row" aria-live="off">
+          <progress aria-label="Progress" value={done} max={total} /> {done} of {total}
+        </div>
+      )}
+      {run.waiting && (
+        <p>
+          {run.waiting.reason} It goes on at {dateTime(run.waiting.until)}.
+        </p>
+      )}
+      <NextSteps steps={run.next_steps} lead />
+    </Notice>
+  );
+}
+
+const FIGURE_NAMES: Record<string, string> = {
+  item_count: 'Objects',
+  incomplete_count: 'Incomplete',
+  needs_attention: 'Need a person',
+  create: 'To create',
+  update: 'To update',
+  refuse: 'Refused',
+};
+
+/** The counts in a result that are not 0, those of nested objects too. */
+function figuresOf(result: Record<string, Json>, within = ''): [string, string][] {
+  return Object.entries(result).flatMap(([key, value]): [string, string][] => {
+    if (value && typeof value === 'number')
+      return [[FIGURE_NAMES[key] ?? words(within + key), value.toLocaleString('en')]];
+    const isNested = typeof value === 'object' && value !== null && !Array.isArray(value);
+    return isNested ? figuresOf(value, `${key} `) : [];
+  });
+}
+
+export function Figures({ run }: { run: Run }): VNode | null {
+  const figures = figuresOf(run.result ?? {});
+  if (figures.length === 0) return null;
+  return (
+    <div class="figures">
+      <Card>
+        <Facts facts={Object.fromEntries(figures)} />
+      </Card>
+    </div>
+  );
+}
+
+export function RunReport({ run }: { run: Run }): VNode {
+  return (
+    <>
+      <Verdict run={run} />
+      <Figures run={run} />
+      <RunItems run={run} />
+    </>
+  );
+}

@@ -1,0 +1,106 @@
+import type { VNode } from 'preact';
+import { withQuery } from '../../lib/api.ts';
+import { useWorkspace } from '../../lib/context.ts';
+import { counted, duration, words } from '../../lib/format.ts';
+import {
+  isActive,
+  operationLabel,
+  operationTypes,
+  runPath,
+  stateOf,
+} from '../../lib/operations.ts';
+import { href, useQuery } from '../../lib/router.ts';
+import { type Paged, usePaged } from '../../lib/use-load.ts';
+import type { Run } from '../../lib/wire.ts';
+import { Badge } from '../../ui/badge.tsx';
+import { Button } from '../../ui/button.tsx';
+import { Filter, type Options } from '../../ui/fields.tsx';
+import { Card, Page, Time } from '../../ui/layout.tsx';
+import { TenantLink, useTenantOptions } from '../../ui/parts.tsx';
+import { PagedTable } from '../../ui/table.tsx';
+
+export const runTitle = ({ type, parameters }: Run): string =>
+  operationLabel(type) + (parameters.dry_run ? ' (dry run)' : '');
+
+export const timeTaken = ({ started_at, completed_at }: Run): string | null =>
+  started_at && completed_at && duration(started_at, completed_at);
+
+function summaryOf(run: Run): string {
+  const { done, total } = run.progress;
+  if (isActive(run)) return run.waiting?.reason ?? (total > 0 ? `${done} of ${total}` : '');
+  const { item_count } = run.result ?? {};
+  return run.message ?? (typeof item_count === 'number' ? counted(item_count, 'object') : '');
+}
+
+interface RunTableProps {
+  paged: Paged<Run>;
+  empty: string;
+  withTenant?: boolean;
+}
+
+export function RunTable({ paged, empty, withTenant }: RunTableProps): VNode {
+  return (
+    <PagedTable
+      label="Runs, newest first"
+      paged={paged}
+      keyOf={({ id }) => id}
+      empty={empty}
+      columns={{
+        Operation: (run) => <a href={href(runPath(run))}>{runTitle(run)}</a>,
+        ...(withTenant && { Tenant: (run: Run) => <TenantLink id={run.tenant_id} /> }),
+        Outcome: (run) => <Badge state={stateOf(run)} />,
+        Started: (run) => <Time at={run.created_at} />,
+        Details: (run) => summaryOf(run) && <p class="muted">{summaryOf(run)}</p>,
+      }}
+    />
+  );
+}
+
+const ANY = ['', 'Any'] as const;
+const OUTCOMES: Options = [
+  ANY,
+  ['pending', 'Not ended yet'],
+  ...['blocked', 'failed', 'partially_succeeded', 'succeeded', 'cancelled'].map(
+    (outcome) => [outcome, words(outcome)] as const,
+  ),
+];
+const TYPES: Options = [
+  ANY,
+  ...operationTypes
+    .filter((type) => type !== 'cutover.backfill')
+    .map((type) => [type, operationLabel(type)] as const),
+];
+
+export function Runs(): VNode {
+  const { path } = useWorkspace();
+  const filters = {
+    tenant_id: useQuery('tenant'),
+    type: useQuery('type'),
+    outcome: useQuery('outcome'),
+  };
+  const paged = usePaged<Run>(withQuery(`${path}/runs`, filters), 50, isActive);
+  const isFiltered = Object.values(filters).some(Boolean);
+  return (
+    <Page
+      title="Runs"
+      lead="Blocked means that configuration ruled a run out. Failed means that it was tried."
+      actions={<Button onClick={paged.reload}>Refresh</Button>}
+    >
+      <Card
+        actions={
+          <>
+            <Filter label="Tenant" name="tenant" options={[ANY, ...useTenantOptions()]} />
+            <Filter label="Operation" name="type" options={TYPES} />
+            <Filter label="Outcome" name="outcome" options={OUTCOMES} />
+          </>
+        }
+      >
+        <RunTable
+          paged={paged}
+          withTenant
+          empty={isFiltered ? 'No run matches.' : 'No runs yet.'}
+        />
+      </Card>
+    </Page>
+  );
+}

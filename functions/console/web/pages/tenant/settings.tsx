@@ -1,0 +1,78 @@
+import type { VNode } from 'preact';
+import { send } from '../../lib/api.ts';
+import { useTenant, useWorkspace } from '../../lib/context.ts';
+import { href, navigate } from '../../lib/router.ts';
+import type { Tenant } from '../../lib/wire.ts';
+import { FormDialog } from '../../ui/dialog.tsx';
+import { Field, Select } from '../../ui/fields.tsx';
+import { type Entered, Form } from '../../ui/form.tsx';
+import { Card } from '../../ui/layout.tsx';
+
+const CLOUDS = [
+  ['global', 'Global'],
+  ['gcc', 'US Government GCC'],
+  ['gcc_high', 'US Government GCC High'],
+  ['dod', 'US Government DoD'],
+  ['china', 'China, operated by 21Vianet'],
+] as const;
+
+export function tenantBody(entered: Entered): object {
+  const fields = ['name', 'entra_tenant_id', 'cloud'];
+  return Object.fromEntries(fields.map((field) => [field, entered.text(field)]));
+}
+
+export function TenantFields({ tenant }: { tenant?: Tenant }): VNode {
+  return (
+    <>
+      <Field label="Name" name="name" initial={tenant?.name} />
+      <Field
+        label="Directory id"
+        name="entra_tenant_id"
+        initial={tenant?.entra_tenant_id}
+        hint="The GUID that Entra calls the tenant ID."
+        step={tenant && 'tenant.review'}
+      />
+      <Select label="Cloud" name="cloud" options={CLOUDS} value={tenant?.cloud} />
+    </>
+  );
+}
+
+export function Settings(): VNode {
+  const tenant = useTenant();
+  const { path, tenants } = useWorkspace();
+  const save = async (entered: Entered): Promise<string> => {
+    await send('PATCH', tenant.path, tenantBody(entered));
+    tenant.reload();
+    tenants.reload();
+    return 'Saved.';
+  };
+  const archive = async (): Promise<void> => {
+    await send('DELETE', tenant.path);
+    tenants.reload();
+    navigate(href(path));
+  };
+  return (
+    <div class="columns">
+      <Card title="Tenant">
+        <Form submit="Save" needs="owner" onSubmit={save}>
+          <TenantFields tenant={tenant} />
+        </Form>
+      </Card>
+      <Card title="Archive">
+        <p>An archived tenant leaves the fleet and runs nothing. Its runs and backups stay.</p>
+        <div class="row">
+          <FormDialog
+            title={`Archive ${tenant.name}?`}
+            button={{ kind: 'danger', children: 'Archive the tenant' }}
+            needs="owner"
+            kind="danger"
+            submit="Archive"
+            onSubmit={archive}
+          >
+            <p>Its schedules stop, and no more backups are taken.</p>
+          </FormDialog>
+        </div>
+      </Card>
+    </div>
+  );
+}

@@ -1,0 +1,53 @@
+import type { VNode } from 'preact';
+import { getAll } from '../lib/api.ts';
+import { PLATFORM, WorkspaceContext } from '../lib/context.ts';
+import { usePlace } from '../lib/router.ts';
+import { useLoad } from '../lib/use-load.ts';
+import type { Tenant, Workspace } from '../lib/wire.ts';
+import { NotFound } from '../ui/states.tsx';
+import { Audit } from './audit.tsx';
+import { Backfill } from './backfill.tsx';
+import { BackupPage } from './backups/backup.tsx';
+import { Backups } from './backups/backups.tsx';
+import { Diff } from './backups/diff.tsx';
+import { Fleet } from './fleet.tsx';
+import { Members } from './members.tsx';
+import { RunPage } from './runs/run.tsx';
+import { Runs } from './runs/runs.tsx';
+import { TenantPages } from './tenant/tenant.tsx';
+import { Webhooks } from './webhooks.tsx';
+
+const lists = new Map([
+  ['', Fleet],
+  ['runs', Runs],
+  ['backups', Backups],
+  ['diff', Diff],
+  ['members', Members],
+  ['webhooks', Webhooks],
+  ['audit', Audit],
+]);
+
+const details = new Map([
+  ['tenants', TenantPages],
+  ['runs', RunPage],
+  ['backups', BackupPage],
+]);
+
+export function WorkspacePages({ workspace }: { workspace: Workspace }): VNode {
+  const [, , section = '', id] = usePlace().segments;
+  const path = `/workspaces/${workspace.slug}`;
+  const tenants = useLoad(path, async (signal) => {
+    const both = [false, true].map((is) =>
+      getAll<Tenant>(`${path}/tenants?archived=${is}`, signal),
+    );
+    return new Map((await Promise.all(both)).flat().map((tenant) => [tenant.id, tenant]));
+  });
+  const List = workspace === PLATFORM ? Backfill : lists.get(section);
+  const Detail = details.get(section);
+  const page = id ? Detail && <Detail key={id} id={id} /> : List && <List />;
+  return (
+    <WorkspaceContext.Provider value={{ ...workspace, path, tenants }}>
+      {page ?? <NotFound detail="There is no such page." />}
+    </WorkspaceContext.Provider>
+  );
+}
