@@ -1,3 +1,59 @@
-import type { Route } from './kit/route.ts';
+import type { HttpRequest } from '@azure/functions';
+import { readForm } from '../../shared/files/multipart.ts';
+import { startWithUpload } from '../../shared/files/sealed-upload.ts';
+import {
+  checkUpload,
+  ImportLimitError,
+  importLimits,
+  type UploadedFile,
+} from '../../shared/intune/import/index.ts';
+import { backupImport } from '../../shared/operations/import/index.ts';
+import { packUpload } from '../../shared/operations/import/upload-pack.ts';
+import { invalidField, Problem } from '../../shared/problem.ts';
+import { readBytes } from './kit/input.ts';
+import { route, type Route, WORKSPACE } from './kit/route.ts';
+import { idempotencyKeyOf, startedReply } from './kit/run-reply.ts';
 
-export const importRoutes: Route[] = [];
+/** Room for the boundary and headers of each part. */
+const FORM_BYTES = importLimits.uploadBytes + importLimits.files * 512;
+
+async function uploadedFiles(request: HttpRequest): Promise<UploadedFile[]> {
+  const body = await readBytes(request, FORM_BYTES);
+  const parts = await readForm(request.headers.get('content-type'), body, importLimits.files);
+  const stray = parts.find(({ field }) => !/^files?(\[\d*\])?$/.test(field));
+  if (stray) throw invalidField(stray.field.slice(0, 200), 'Unknown field. Send files as "files"');
+  if (parts.length === 0) throw invalidField('files', 'Send at least one file');
+  const files = parts.map(({ fileName, bytes }, index) => ({
+    name: fileName || `file ${index + 1}`,
+    bytes,
+  }));
+  try {
+    checkUpload(files);
+  } catch (error) {
+    if (!(error instanceof ImportLimitError)) throw error;
+    throw new Problem(413, 'upload_too_large', error.message, { field: 'files' });
+  }
+  return files;
+}
+
+export const importRoutes: Route[] = [
+  route({
+    name: 'importBackup',
+    method: 'POST',
+    path: `${WORKSPACE}/imports`,
+    summary: 'Make a backup of exported policies, sent as loose files or a zip',
+    access: backupImport.role,
+    async handle(call) {
+      const { request, services, orchestrations, workspace } = call;
+      const start = {
+        workspace,
+        operation: backupImport,
+        parameters: {},
+        initiator: call.actor,
+        idempotencyKey: idempotencyKeyOf(request),
+      };
+      const upload = packUpload(await uploadedFiles(request));
+      return startedReply(call, await startWithUpload(services, orchestrations, start, upload));
+    },
+  }),
+];

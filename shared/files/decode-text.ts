@@ -18,6 +18,8 @@ const BYTE_ORDER_MARKS: readonly [Encoding, Buffer][] = [
   ['utf-16be', Buffer.from([0xfe, 0xff])],
 ];
 const SAMPLE_BYTES = 4096;
+/** Whole words of high bytes, bytes that Western text never has, or pieces of UTF-8. */
+const NOT_WESTERN = /[\x80-\xff]{4}|[\x81\x83\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]|\xe2\x80/;
 
 /** Decodes a text file by its byte-order mark, or else by its bytes. */
 export function decodeText(bytes: Uint8Array): DecodedText {
@@ -31,11 +33,18 @@ export function decodeText(bytes: Uint8Array): DecodedText {
     throw new FileError(`The file is damaged or cut short: it is not valid ${encoding}.`);
   }
   if (text.includes('\0')) {
-    throw new FileError('The file is not text in UTF-8, UTF-16 or Windows-1252.');
+    throw new FileError('The file is not text: it holds NUL characters.');
   }
   // Saving twice can leave a second mark, and `copy` on Windows appends a Ctrl-Z.
   const trimmed = text.replace(/^\uFEFF+/, '');
   return { text: trimmed.endsWith('\x1a') ? trimmed.slice(0, -1) : trimmed, encoding };
+}
+
+/** For text that was copied out of a chat or a README. */
+export function withoutCodeFence(text: string): string {
+  const trimmed = text.trim();
+  if (!trimmed.startsWith('```') || !trimmed.endsWith('```')) return text;
+  return trimmed.slice(trimmed.indexOf('\n'), -3);
 }
 
 function markedEncoding(bytes: Uint8Array): Encoding | undefined {
@@ -49,5 +58,12 @@ function unmarkedEncoding(bytes: Uint8Array): Encoding {
     sample.filter((byte, index) => byte === 0 && index % 2 === parity).length;
   const [even, odd] = [zerosAt(0), zerosAt(1)];
   if (Math.abs(odd - even) > sample.length / 16) return odd > even ? 'utf-16le' : 'utf-16be';
-  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
+  if (isUtf8(bytes)) return 'utf-8';
+  const latin = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+  if (NOT_WESTERN.test(latin)) {
+    throw new FileError(
+      'The file is not text in UTF-8, UTF-16 or Windows-1252, or mixes them. Save it as UTF-8.',
+    );
+  }
+  return 'windows-1252';
 }

@@ -1,4 +1,4 @@
-import { CODE_PAGE_NOTE, decodeText } from '../../files/decode-text.ts';
+import { CODE_PAGE_NOTE, decodeText, withoutCodeFence } from '../../files/decode-text.ts';
 import { attempt, FileError } from '../../files/file-error.ts';
 import { parseJson, type ParseBudget } from '../../files/parse-json.ts';
 import { parseYaml } from '../../files/parse-yaml.ts';
@@ -51,10 +51,4 @@ export function readDocument(file: SourceFile, budget: ParseBudget): Document | 
 function parseJsonOrFlowYaml(text: string, file: SourceFile, budget: ParseBudget): Json[] {
   const isFlowYaml = file.extension.startsWith('y') && !LOOKS_LIKE_JSON.test(text);
   return isFlowYaml ? parseYaml(text, budget) : parseJson(text, budget);
-}
-
-function withoutCodeFence(text: string): string {
-  const trimmed = text.trim();
-  if (!trimmed.startsWith('```') || !trimmed.endsWith('```')) return text;
-  return trimmed.slice(trimmed.indexOf('\n'), -3);
 }

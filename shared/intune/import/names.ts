@@ -34,7 +34,7 @@ export class Names {
   idOrName(kind: ReferenceKind, value: Json): Json {
     const text = typeof value === 'number' ? String(value) : textOf(value);
     if (!text) return value;
-    if (kind === 'scopeTag' && text === 'Default') return DEFAULT_SCOPE_TAG;
+    if (kind === 'scopeTag' && /^\s*default\s*$/i.test(text)) return DEFAULT_SCOPE_TAG;
     const isId = kind === 'scopeTag' ? /^\d+$/.test(text) : GUID.test(text);
     return isId ? text : this.add(kind, text, text);
   }

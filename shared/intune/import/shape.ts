@@ -61,6 +61,8 @@ function shapeSettings(content: JsonObject, type: IntuneType, file: SourceFile):
       file.folders.at(-1);
     if (templateId) content.templateId = templateId;
   }
+  const count = textOf(content.settingCount);
+  if (count && /^\d+$/.test(count)) content.settingCount = Number(count);
   if (content.settings && type.parts?.some((part) => part.name === 'settings')) {
     content.settings = membersOf(content.settings);
   }

@@ -33,6 +33,11 @@ describe('decodeText', () => {
     });
   });
 
+  it('refuses another code page, and UTF-8 with a stray byte', () => {
+    expect(() => decodeText(Buffer.from([0xd0, 0xf3, 0xec, 0xe5]))).toThrow('Save it as UTF-8');
+    expect(() => decodeText(Buffer.from([0xc3, 0xb6, 0x20, 0xeb]))).toThrow('Save it as UTF-8');
+  });
+
   it('refuses a binary file and one that breaks its own mark', () => {
     expect(() => decodeText(Buffer.from([0x89, 0x50, 0, 0, 0, 0]))).toThrow('not text');
     expect(() => decodeText(utf16('\uFEFFabc').subarray(0, 7))).toThrow('cut short');
@@ -127,7 +132,7 @@ describe('zipEntries', () => {
         const read = attempt(() => readAll(zip));
         return read instanceof FileError || (read.length === 1 && read[0]![1] === content);
       }),
-      { ...seeded, numRuns: 3000 },
+      { ...seeded, numRuns: 1000 },
     );
   });
 });

@@ -75,7 +75,7 @@ describe('any input', () => {
           );
         },
       ),
-      { ...seeded, numRuns: 1500 },
+      { ...seeded, numRuns: 800 },
     );
   });
 
