@@ -1,5 +1,38 @@
+import { PLATFORM_WORKSPACE } from '../../shared/access/workspace-store.ts';
+import { startWithUpload } from '../../shared/files/sealed-upload.ts';
 import type { Operation } from '../../shared/operations/operation.ts';
-import type { Route } from '../http/kit/route.ts';
+import { startRun } from '../../shared/runs/start-gate.ts';
+import { route, type Route } from '../http/kit/route.ts';
+import { idempotencyKeyOf, startedReply } from '../http/kit/run-reply.ts';
+import { readBackfillForm } from './form.ts';
+import { readExport } from './legacy/read-export.ts';
+import { cutoverBackfill } from './operation.ts';
 
-export const backfillOperations: readonly Operation[] = [];
-export const backfillRoutes: Route[] = [];
+export const backfillOperations: readonly Operation[] = [cutoverBackfill];
+
+export const backfillRoutes: Route[] = [
+  route({
+    name: 'startBackfill',
+    method: 'POST',
+    path: '/backfill',
+    summary: "Import the legacy system's tenants, or with no files repair default connections",
+    access: 'platform-admin',
+    async handle(call) {
+      const { request, services, orchestrations } = call;
+      const { files, appKey, dryRun } = await readBackfillForm(request);
+      // The export is decrypted here and sealed again, so that the app key is never stored at all.
+      const legacy = readExport(files, appKey);
+      const start = {
+        workspace: PLATFORM_WORKSPACE,
+        operation: cutoverBackfill,
+        parameters: { dry_run: dryRun },
+        initiator: call.actor,
+        idempotencyKey: idempotencyKeyOf(request),
+      };
+      const started = files.tenants
+        ? startWithUpload(services, orchestrations, start, Buffer.from(JSON.stringify(legacy)))
+        : startRun(services, orchestrations, start);
+      return startedReply(call, await started);
+    },
+  }),
+];

@@ -64,7 +64,9 @@ function unwrapColumn(cell: string): string {
 /** True as well for ciphertext that lost either end, which shifts base64 by up to three places. */
 function looksEncrypted(text: string): boolean {
   const readings = [0, 1, 2, 3].map((shift) => Buffer.from(text.slice(shift), 'base64').toString());
-  return [text, ...readings].some((reading) => /"(iv|mac|tag)"\s*:/.test(reading));
+  const isEnvelopePart = (reading: string): boolean =>
+    /"(iv|mac|tag)"\s*:|^[!-~]{6,}"\}$/.test(reading);
+  return text.startsWith('{') ? /"iv"\s*:/.test(text) : readings.some(isEnvelopePart);
 }
 
 function decrypt(envelope: Envelope, key: Buffer): string | undefined {

@@ -1,5 +1,5 @@
 import { CsvError, parse } from 'csv-parse/sync';
-import { CODE_PAGE_NOTE, decodeText } from '../../../shared/files/decode-text.ts';
+import { CODE_PAGE_NOTE, decodeText, withoutCodeFence } from '../../../shared/files/decode-text.ts';
 import { FileError } from '../../../shared/files/file-error.ts';
 import { parseJson } from '../../../shared/files/parse-json.ts';
 import { isZip } from '../../../shared/files/zip.ts';
@@ -35,8 +35,8 @@ export const MAX_ROWS = 100_000;
 const DELIMITERS = [',', ';', '\t', '|'];
 const HEADER_SEARCH_LINES = 20;
 const NULL = /^(|null|\\N|\(null\)|<null>|\[null\])$/i;
-/** What psql, sqlcmd and Markdown put around a table. */
-const DECORATION = /^(\(\d+ rows?( affected)?\)|\\\.|```|[-+: ]*)$/;
+/** What psql and sqlcmd put around a table. */
+const DECORATION = /^(\(\d+ rows?( affected)?\)|\\\.|[-+: ]*)$/;
 
 /** Reads a table from CSV or JSON. Throws `FileError` if the file as a whole is not understood. */
 export function readTable<Column extends string>(
@@ -44,9 +44,10 @@ export function readTable<Column extends string>(
   shape: TableShape<Column>,
 ): Table<Column> {
   if (isZip(bytes)) throw new FileError('The file is a workbook or a zip. Save it as CSV.');
-  const { text, encoding } = decodeText(bytes);
+  const { text: whole, encoding } = decodeText(bytes);
+  const text = withoutCodeFence(whole);
   if (text.trim() === '') throw new FileError('The file is empty: it has not even a header.');
-  const grid = /^\s*[[{]/.test(text) ? jsonGrid(text, shape) : csvGrid(text, shape);
+  const grid = /^\s*([[{]|\/[/*])/.test(text) ? jsonGrid(text, shape) : csvGrid(text, shape);
   if (grid.records.length > MAX_ROWS) throw new FileError(`The file has over ${MAX_ROWS} rows.`);
 
   const positions = locate(grid.header, shape);

@@ -1,0 +1,49 @@
+import type { HttpRequest } from '@azure/functions';
+import { decodeText } from '../../shared/files/decode-text.ts';
+import { attempt, FileError } from '../../shared/files/file-error.ts';
+import { readForm } from '../../shared/files/multipart.ts';
+import { invalidField } from '../../shared/problem.ts';
+import { readBytes } from '../http/kit/input.ts';
+import { TABLE_NAMES, type TableName } from './legacy/read-export.ts';
+
+export interface BackfillForm {
+  readonly files: Partial<Record<TableName, Buffer>>;
+  readonly appKey: string;
+  readonly dryRun: boolean;
+}
+
+const MAX_BODY_BYTES = 64 * 1024 * 1024;
+const FIELDS: readonly string[] = [...TABLE_NAMES, 'app_key', 'dry_run'];
+
+/** A misspelt field is refused, because passing over `dry_run` would make a real run of it. */
+export async function readBackfillForm(request: HttpRequest): Promise<BackfillForm> {
+  const body = await readBytes(request, MAX_BODY_BYTES);
+  const isEmpty = body.length < 200 && /^\s*(\{\s*\}|--\S+--)?\s*$/.test(body.toString());
+  const parts = isEmpty ? [] : await readForm(request.headers.get('content-type'), body, 20);
+  const inQuery = [...request.query].map(([field, text]) => {
+    if (field !== 'dry_run') throw invalidField(field.slice(0, 200), 'Not allowed in the URL');
+    return { field, bytes: Buffer.from(text) };
+  });
+  const values = new Map<string, Buffer>();
+  for (const { field, bytes } of [...parts, ...inQuery]) {
+    if (!FIELDS.includes(field)) throw invalidField(field.slice(0, 200), 'Unknown field');
+    if (values.has(field)) throw invalidField(field, 'Sent twice');
+    values.set(field, bytes);
+  }
+  const textOf = (field: string): string | undefined => {
+    const bytes = values.get(field);
+    const decoded = bytes && attempt(() => decodeText(bytes));
+    if (decoded instanceof FileError) throw invalidField(field, 'Expected text');
+    return decoded?.text.trim();
+  };
+  const dryRun = textOf('dry_run') ?? 'false';
+  if (!/^(true|1|yes|on|false|0|no|off)$/i.test(dryRun)) {
+    throw invalidField('dry_run', 'Expected true or false');
+  }
+  const sent = TABLE_NAMES.filter((name) => values.has(name));
+  return {
+    files: Object.fromEntries(sent.map((name) => [name, values.get(name)])),
+    appKey: textOf('app_key') ?? '',
+    dryRun: /^(true|1|yes|on)$/i.test(dryRun),
+  };
+}

@@ -1,0 +1,150 @@
+import { slugSchema } from '../../../shared/access/workspace-store.ts';
+import { MICROSOFT } from '../../../shared/connections/connection.ts';
+import { attempt, FileError } from '../../../shared/files/file-error.ts';
+import { cloudSchema } from '../../../shared/microsoft/clouds.ts';
+import { invalidField } from '../../../shared/problem.ts';
+import { guidCell, isDeleted, keyCell, keyOf, nameCell } from './cells.ts';
+import { type ConnectionSources, readConnections } from './connections.ts';
+import { CredentialReader } from './credentials.ts';
+import { parseAppKeys } from './laravel.ts';
+import { readTable, type Row, type TableShape } from './read-table.ts';
+import type { LegacyExport, LegacyTenant, PassedOver } from './records.ts';
+import { connectionsTable, credentialsTable, tenantsTable } from './tables.ts';
+
+export const TABLE_NAMES = ['tenants', 'provider_connections', 'provider_credentials'] as const;
+export type TableName = (typeof TABLE_NAMES)[number];
+
+type TenantRow = Row<keyof typeof tenantsTable.columns>;
+
+/** Joins and decrypts the tables. Throws a 400 for a file or a key that cannot be understood. */
+export function readExport(
+  files: Partial<Record<TableName, Uint8Array>>,
+  appKey: string,
+): LegacyExport {
+  const notes: string[] = [];
+  const rowsOf = <C extends string>(name: TableName, shape: TableShape<C>): Row<C>[] => {
+    const bytes = files[name];
+    if (!bytes) return [];
+    const parent = TABLE_NAMES[TABLE_NAMES.indexOf(name) - 1];
+    if (parent && !files[parent]) throw invalidField(parent, `Send it along with ${name}`);
+    const table = refusing(name, () => readTable(bytes, shape));
+    const columns: ReadonlySet<string> = table.columns;
+    if (name === 'tenants' && columns.has('provider') && columns.has('is_default')) {
+      throw invalidField(name, 'This file has the columns of provider_connections');
+    }
+    if (name === 'tenants' && !columns.has('app_client_secret')) {
+      notes.push('tenants has no column app_client_secret, so no tenant has a legacy credential.');
+    }
+    notes.push(...table.notes.map((note) => `${name}: ${note}`));
+    return withoutCopies(table.rows);
+  };
+  const reader = new CredentialReader(refusing('app_key', () => parseAppKeys(appKey)));
+  const tenants = rowsOf('tenants', tenantsTable);
+  const connections = rowsOf('provider_connections', connectionsTable);
+  const credentials = rowsOf('provider_credentials', credentialsTable);
+
+  const tenantsById = indexBy(tenants, 'id');
+  const connectionsByTenant = indexBy(connections, 'tenant_id');
+  const sources: ConnectionSources = {
+    reader,
+    credentials: indexBy(credentials, 'provider_connection_id'),
+    rowsById: indexBy(connections, 'id'),
+  };
+  const directories = new Set<string>();
+  const readTenant = (row: TenantRow): LegacyTenant | PassedOver => {
+    if (row.fault) throw new FileError(row.fault);
+    const { cells } = row;
+    const legacyId = keyCell(cells.id, 'id');
+    if (isDeleted(cells.deleted_at)) return passedOver(row, 'skipped', 'It is deleted.');
+    if (tenantsById.get(legacyId)?.length !== 1) throw new FileError('another row has its id');
+    const directory = guidCell(cells.tenant_id, 'tenant_id');
+    const workspace = workspaceOf(cells.workspace_id);
+    const cloud = cloudSchema.safeParse(cells.cloud ?? 'global').data;
+    if (!cloud) throw new FileError('cloud is not a Microsoft cloud');
+    if (directories.has(`${workspace} ${directory}`)) {
+      throw new FileError('an earlier tenant of its workspace has the same directory');
+    }
+    directories.add(`${workspace} ${directory}`);
+    return {
+      legacyId,
+      workspace,
+      directory,
+      cloud,
+      name: nameCell(cells.name) ?? directory,
+      credential: reader.ofTenant(MICROSOFT, cells.app_client_id, cells.app_client_secret),
+      ...readConnections(connectionsByTenant.get(legacyId) ?? [], directory, sources),
+    };
+  };
+
+  const entries = tenants.map((row) => {
+    const entry = attempt(() => readTenant(row));
+    if (!(entry instanceof FileError)) return entry;
+    return passedOver(row, 'invalid', `tenants ${row.place} was not imported: ${entry.message}.`);
+  });
+  const keyNote = reader.keyNote();
+  return {
+    entries: [
+      ...entries,
+      ...orphans('provider_connections', connections, 'tenant_id', tenantsById),
+      ...orphans('provider_credentials', credentials, 'provider_connection_id', sources.rowsById),
+    ],
+    notes: keyNote ? [keyNote, ...notes] : notes,
+  };
+}
+
+function refusing<T>(field: string, read: () => T): T {
+  const result = attempt(read);
+  if (result instanceof FileError) throw invalidField(field, result.message);
+  return result;
+}
+
+/** Two exports pasted together repeat rows. An exact copy says nothing new. */
+function withoutCopies<C extends string>(rows: readonly Row<C>[]): Row<C>[] {
+  const seen = new Set<string>();
+  return rows.filter(({ cells, fault }) => {
+    const before = seen.size;
+    return fault !== undefined || seen.add(JSON.stringify(cells)).size > before;
+  });
+}
+
+function indexBy<C extends string>(
+  rows: readonly Row<C>[],
+  column: NoInfer<C>,
+): Map<string | undefined, Row<C>[]> {
+  const index = new Map<string | undefined, Row<C>[]>();
+  for (const row of rows) {
+    const key = keyOf(row.cells[column]);
+    if (key !== undefined && !index.get(key)?.push(row)) index.set(key, [row]);
+  }
+  return index;
+}
+
+function workspaceOf(cell: string | undefined): string {
+  if (cell === undefined) return 'default';
+  const slug = slugSchema.safeParse(`legacy-${keyCell(cell, 'workspace_id')}`).data;
+  if (slug === undefined) throw new FileError('workspace_id is too long');
+  return slug;
+}
+
+/** The cells of a misaligned row are not shown, but for an id that is plainly a number. */
+function passedOver(row: TenantRow, result: PassedOver['result'], message: string): PassedOver {
+  const id = keyOf(row.cells.id) ?? null;
+  if (!row.fault) return { legacyId: id, name: nameCell(row.cells.name) ?? null, result, message };
+  return { legacyId: /^\d+$/.test(id ?? '') ? id : null, name: null, result, message };
+}
+
+function orphans<C extends string>(
+  table: TableName,
+  rows: readonly Row<C>[],
+  column: NoInfer<C>,
+  parents: ReadonlyMap<string | undefined, unknown>,
+): PassedOver[] {
+  return rows
+    .filter((row) => !parents.has(keyOf(row.cells[column])))
+    .map(({ place, fault }) => ({
+      legacyId: null,
+      name: null,
+      result: 'invalid',
+      message: `${table} ${place} was not imported: ${fault ?? `its ${column} is not in the export`}.`,
+    }));
+}

@@ -1,0 +1,44 @@
+import type { OpenCredential } from '../../../shared/connections/credential-input.ts';
+import type { Cloud } from '../../../shared/microsoft/clouds.ts';
+
+/** A credential of the export, or why it could not be had. Null where there is none. */
+export type LegacyCredential = OpenCredential | { readonly unreadable: string } | null;
+
+export interface LegacyConnection {
+  readonly provider: string;
+  readonly directory: string;
+  readonly displayName: string;
+  readonly enabled: boolean;
+  readonly isDefault: boolean;
+  readonly credential: LegacyCredential;
+}
+
+/** A tenant with all that the three tables say of it, decrypted. */
+export interface LegacyTenant {
+  readonly legacyId: string;
+  readonly workspace: string;
+  readonly name: string;
+  readonly directory: string;
+  readonly cloud: Cloud;
+  /** From the tenant's own legacy fields. */
+  readonly credential: LegacyCredential;
+  readonly connections: readonly LegacyConnection[];
+  /** Its connection rows that could not be read. */
+  readonly faults: readonly string[];
+  /** One of those may be a Microsoft connection, so their number is not known. */
+  readonly hasUnreadConnection: boolean;
+}
+
+/** A row that is only reported. */
+export interface PassedOver {
+  readonly legacyId: string | null;
+  readonly name: string | null;
+  readonly result: 'skipped' | 'invalid';
+  readonly message: string;
+}
+
+export interface LegacyExport {
+  readonly entries: readonly (LegacyTenant | PassedOver)[];
+  /** What concerns the export as a whole. */
+  readonly notes: readonly string[];
+}

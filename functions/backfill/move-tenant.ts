@@ -1,0 +1,130 @@
+import { findConnection } from '../../shared/connections/connection-set.ts';
+import type { Connection, Credential } from '../../shared/connections/connection.ts';
+import type { OpenCredential } from '../../shared/connections/credential-input.ts';
+import type { SecretReference } from '../../shared/connections/credential-store.ts';
+import { noteRetirement, settleRetirement } from '../../shared/connections/retired-secrets.ts';
+import { digestOf } from '../../shared/json.ts';
+import { stableId } from '../../shared/ids.ts';
+import { Problem } from '../../shared/problem.ts';
+import type { Run } from '../../shared/runs/run.ts';
+import type { Services } from '../../shared/services.ts';
+import { CONFLICT, optimistically } from '../../shared/storage/optimistic.ts';
+import { tenantEvent } from '../../shared/tenants/tenant-store.ts';
+import { newTenant, type Tenant } from '../../shared/tenants/tenant.ts';
+import { type CutoverTenant, decide } from './decide.ts';
+import type { LegacyTenant } from './legacy/records.ts';
+import { archivedItem, passedOverItem, tenantItem, type TenantItem } from './report.ts';
+import type { SecretWriter } from './secret-writer.ts';
+
+export type TenantKey = Pick<Tenant, 'workspace' | 'id'>;
+
+export interface Mover {
+  readonly services: Services;
+  readonly run: Run;
+  /** Undefined in a dry run, which writes nothing. */
+  readonly secrets: SecretWriter | undefined;
+}
+
+/** Remembers a tenant that an administrator made, even after it is archived or moved. */
+const ADOPTED = '~cutover-adopted';
+/** A transaction holds 100 rows, and the tenant and its directory take two. */
+const MAX_AUDIT_ROWS = 98;
+
+/** A secret version that may have been left without a connection. */
+type Loose = readonly [connectionId: string, secret: SecretReference];
+
+/** Brings one tenant of the export, or with a key alone one that exists, to its decided state. */
+export async function moveTenant(
+  mover: Mover,
+  entry: LegacyTenant | TenantKey,
+): Promise<TenantItem> {
+  const { services } = mover;
+  const legacy = 'legacyId' in entry ? entry : undefined;
+  const { legacyId = null, name = null } = legacy ?? {};
+  const load = (): Promise<Tenant> =>
+    'legacyId' in entry ? locate(mover, entry) : services.tenants.get(entry.workspace, entry.id);
+  const loose: Loose[] = [];
+  try {
+    return await optimistically(async () => {
+      const tenant = await load();
+      const moved = tenant.archived_at
+        ? { tenant, item: archivedItem(tenant, legacyId) }
+        : await moveOnce(mover, tenant, legacy, loose);
+      if (moved === CONFLICT) return CONFLICT;
+      await retireUnused(services, moved.tenant, loose);
+      return moved.item;
+    });
+  } catch (error) {
+    if (!(error instanceof Problem) || error.status >= 500) throw error;
+    return passedOverItem({ legacyId, name, result: 'invalid', message: error.message });
+  }
+}
+
+function ownId({ workspace, directory }: LegacyTenant): string {
+  return stableId('legacy', workspace, directory);
+}
+
+/** The stored tenant, or a new one that is not stored yet. */
+async function locate({ services, secrets }: Mover, legacy: LegacyTenant): Promise<Tenant> {
+  const { workspace, directory, name, cloud } = legacy;
+  const id = ownId(legacy);
+  const own = await services.tenants.find(workspace, id);
+  if (own) return own;
+  const [adopted, holder] = await Promise.all([
+    services.config.get<string>(ADOPTED, id),
+    services.tenants.idOfDirectory(workspace, directory),
+  ]);
+  if (!adopted && holder && holder !== id && secrets) {
+    await services.config.commit(ADOPTED, [{ key: id, value: holder }]);
+  }
+  const existing = adopted?.value ?? holder;
+  if (existing) return services.tenants.get(workspace, existing);
+  return newTenant({ id, workspace, name, entra_tenant_id: directory, cloud });
+}
+
+/** Rehearses to learn which secrets are needed, stores them, and only then changes the row. */
+async function moveOnce(
+  { services, run, secrets }: Mover,
+  tenant: CutoverTenant,
+  legacy: LegacyTenant | undefined,
+  loose: Loose[],
+): Promise<{ tenant: Tenant; item: TenantItem } | typeof CONFLICT> {
+  const needed: [Connection, OpenCredential][] = [];
+  const rehearsal = decide(tenant, legacy, run.id, (connection, credential) => {
+    needed.push([connection, credential]);
+    const { value: _secret, ...described } = credential;
+    return { ...described, secret: null };
+  });
+  const isNew = legacy !== undefined && tenant.id === ownId(legacy) && !tenant.cutover;
+  const item = tenantItem(rehearsal, legacy);
+  if (!secrets || (rehearsal.audit.length === 0 && !isNew)) return { tenant, item };
+
+  const stored = new Map<string, Credential>();
+  for (const [connection, open] of needed) {
+    const credential = await secrets.store(connection, open);
+    stored.set(connection.id, credential);
+    const replaced = connection.credential?.secret;
+    if (replaced) await noteRetirement(services, tenant, connection.id, replaced);
+    for (const secret of [replaced, credential.secret])
+      if (secret) loose.push([connection.id, secret]);
+  }
+  const decision = decide(tenant, legacy, run.id, ({ id }) => stored.get(id) as Credential);
+  const { name, entra_tenant_id, cloud } = tenant;
+  const created = tenantEvent('tenant.created', tenant.id, { name, entra_tenant_id, cloud });
+  const audit = isNew ? [created, ...decision.audit] : decision.audit;
+  let isAsRehearsed = false;
+  await services.tenants.createOrChange(tenant, run.initiator, (current) => {
+    isAsRehearsed = current ? digestOf(current) === digestOf(tenant) : isNew;
+    return isAsRehearsed
+      ? { tenant: decision.tenant, audit: audit.slice(0, MAX_AUDIT_ROWS) }
+      : undefined;
+  });
+  return isAsRehearsed ? { tenant: decision.tenant, item } : CONFLICT;
+}
+
+async function retireUnused(services: Services, tenant: Tenant, loose: Loose[]): Promise<void> {
+  for (const [id, secret] of loose) {
+    if (findConnection(tenant, id)?.credential?.secret?.version === secret.version) continue;
+    await settleRetirement(services, await noteRetirement(services, tenant, id, secret));
+  }
+}

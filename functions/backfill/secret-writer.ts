@@ -1,0 +1,86 @@
+import { KeyedQueue } from '../../shared/async.ts';
+import type { Connection, Credential } from '../../shared/connections/connection.ts';
+import type { OpenCredential } from '../../shared/connections/credential-input.ts';
+import { Lease } from '../../shared/runs/lease.ts';
+import { ReasonedError } from '../../shared/runs/reason-codes.ts';
+import type { Services } from '../../shared/services.ts';
+
+/** Key Vault takes 300 writes in 10 seconds. The rest is left for people who are at work. */
+const WRITES_PER_WINDOW = 280;
+const WINDOW_MS = 10_100;
+const LEASE_POLL_MS = 500;
+const ROW = ['~platform', 'cutover-writes'] as const;
+
+interface Burst {
+  readonly at: number;
+  readonly writes: number;
+}
+
+export interface Wait {
+  readonly ms: number;
+  readonly reason: string;
+}
+
+/** Puts secrets in the vault for one slice. All backfills take turns, and share one write rate. */
+export class SecretWriter {
+  readonly #lease: Lease;
+  readonly #renewals = new KeyedQueue();
+  #bursts: Burst[] = [];
+  #writes = 0;
+
+  constructor(private readonly services: Services) {
+    this.#lease = new Lease(services.runs.table, 'cutover', services.settings.TENANTOPS_LEASE_MS);
+  }
+
+  /** Takes the turn, with room for so many writes, or says how long to wait for it. */
+  async begin(mostWrites: number): Promise<Wait | undefined> {
+    if (!(await this.#lease.take())) {
+      return { ms: LEASE_POLL_MS, reason: 'Another backfill is writing.' };
+    }
+    const stored = (await this.services.config.get<Burst[]>(...ROW))?.value ?? [];
+    this.#bursts = stored.filter(({ at }) => at + WINDOW_MS > Date.now());
+    const [oldest] = this.#bursts;
+    const recent = this.#bursts.reduce((sum, { writes }) => sum + writes, 0);
+    if (!oldest || recent + mostWrites <= WRITES_PER_WINDOW) return undefined;
+    await this.#lease.release();
+    return {
+      ms: oldest.at + WINDOW_MS - Date.now(),
+      reason: "Keeping to Key Vault's write limit.",
+    };
+  }
+
+  async end(): Promise<void> {
+    if (this.#writes > 0) {
+      const value = [...this.#bursts, { at: Date.now(), writes: this.#writes }];
+      await this.services.config.commit(ROW[0], [{ key: ROW[1], value }]);
+    }
+    await this.#lease.release();
+  }
+
+  /** Throws if another worker has had the turn since. */
+  keepTurn(): Promise<void> {
+    return this.#renewals.run('lease', () => this.#lease.keep());
+  }
+
+  /** Gives the credential only once its secret has been read back. */
+  async store(
+    connection: Connection,
+    { value, ...described }: OpenCredential,
+  ): Promise<Credential> {
+    if (value === null) return { ...described, secret: null };
+    const { vault } = this.services;
+    const name = connection.credential?.secret?.name ?? `conn-${connection.id}`;
+    // An interrupted attempt may have written it already.
+    const latest = await vault.latest(name);
+    if (latest?.value === value) return { ...described, secret: latest.reference };
+    await this.keepTurn();
+    this.#writes++;
+    const secret = await vault.write(name, value);
+    const reading = await vault.read(secret);
+    if (reading.state !== 'found' || reading.value !== value) {
+      const message = `Key Vault did not give back what was written to ${secret.name}.`;
+      throw new ReasonedError('secret_store_unavailable', message);
+    }
+    return { ...described, secret };
+  }
+}
