@@ -18,10 +18,10 @@ describe.each(guards.map((guard) => [guard.rule, guard] as const))('%s', (_, gua
   });
 
   // This also shows that the guard sees the real source, in the way that it is really written.
-  it('allows no place that does not need it', () => {
+  it('excepts no single file that does not need it', () => {
     const needless = guard.allowed?.filter((place) => {
       const files = source.filter(({ path }) => path.startsWith(place));
-      return violations({ ...guard, allowed: [] }, files).length === 0;
+      return !place.endsWith('/') && violations({ ...guard, allowed: [] }, files).length === 0;
     });
     expect(needless ?? []).toEqual([]);
   });

@@ -146,13 +146,16 @@ const cutover: Guard[] = [
   },
   {
     rule: 'only the link registry builds a portal URL',
-    // Handing the base to the registry is the one use that it has elsewhere.
+    // Handing the base to the registry builds no link, and nor does a fixed example for the docs.
     find: ({ path, text }) =>
       matching(
         /TENANTOPS_PORTAL_URL|[?&]step=|\b(portal\.azure|(intune|endpoint|entra)\.microsoft)\.(com|us|cn)/,
       )({
         path,
-        text: text.replaceAll(/nextSteps\(\s*[\w.]*TENANTOPS_PORTAL_URL,/g, ''),
+        text: text.replaceAll(
+          /nextSteps\(\s*[\w.]*TENANTOPS_PORTAL_URL,|'https:\/\/\w+\.example\/[^']*'/g,
+          '',
+        ),
       }),
     // The consent URL names the portal's front page as its redirect, and adds no path to it.
     allowed: ['shared/runs/links.ts', 'shared/settings.ts', 'shared/microsoft/consent.ts'],
