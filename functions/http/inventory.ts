@@ -1,3 +1,7 @@
+import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
+import { createGunzip, createGzip } from 'node:zlib';
 import type { HttpRequest, HttpResponseInit } from '@azure/functions';
 import { z } from 'zod';
 import { csvOf } from '../../shared/inventory/csv.ts';
@@ -25,19 +29,23 @@ function weightOf(request: HttpRequest, header: string, value: string): number {
   return 0;
 }
 
+/**
+ * The file is whole before the reply begins, so a failed read is an error and never a short file.
+ * It waits compressed, because the Functions library copies a body several times.
+ */
 async function csvReply(
+  request: HttpRequest,
   kind: InventoryKind,
   lines: AsyncIterable<Buffer>,
 ): Promise<HttpResponseInit> {
-  const chunks: Buffer[] = [];
-  for await (const chunk of lines) chunks.push(chunk);
-  return {
-    headers: {
-      'content-type': 'text/csv; charset=utf-8',
-      'content-disposition': `attachment; filename="${kind.name}.csv"`,
-    },
-    body: Buffer.concat(chunks),
+  const compressed = await pipeline(lines, createGzip(), (stream) => buffer(stream));
+  const headers = {
+    'content-type': 'text/csv; charset=utf-8',
+    'content-disposition': `attachment; filename="${kind.name}.csv"`,
   };
+  return weightOf(request, 'accept-encoding', 'gzip') > 0
+    ? { headers: { ...headers, 'content-encoding': 'gzip' }, body: compressed }
+    : { headers, body: Readable.from([compressed]).pipe(createGunzip()) };
 }
 
 async function inventoryReply(
@@ -52,7 +60,7 @@ async function inventoryReply(
   const prefersCsv =
     weightOf(request, 'accept', 'text/csv') > weightOf(request, 'accept', 'application/json');
   if (format ? format === 'csv' : prefersCsv) {
-    return csvReply(kind, csvOf(kind, store.read(packs), matches));
+    return csvReply(request, kind, csvOf(kind, store.read(packs), matches));
   }
   const reply = await pageReply(call, (page) => pageOfItems(store, packs, matches, page));
   return { jsonBody: { ...(reply.jsonBody as object), total: countOf(packs), synced_at } };

@@ -29,7 +29,9 @@ export function merge(stored: Items, listed: Items, at: string): Merged {
     if (before && isUnchanged(before, item)) return [key, before];
     if (before) modified++;
     else added++;
-    return [key, { ...item, first_seen_at: before?.first_seen_at ?? at, updated_at: at }];
+    const times = { first_seen_at: before?.first_seen_at ?? at, updated_at: at };
+    // A spread that gains properties takes several times the memory in V8.
+    return [key, Object.assign({}, item, times)];
   });
   entries.sort(([a], [b]) => (a < b ? -1 : 1));
   return { entries, changes: { added, modified, removed: stored.size + added - listed.size } };

@@ -289,6 +289,14 @@ describe('the lists', () => {
     const reply = await app.api.get(`${tenant.T}/devices?format=csv`);
     expect(reply.headers.get('content-type')).toBe('text/csv; charset=utf-8');
     expect(reply.headers.get('content-disposition')).toBe('attachment; filename="devices.csv"');
+    const plain = await app.api.get(`${tenant.T}/devices?format=csv`, {
+      'accept-encoding': 'identity',
+    });
+    expect([reply, plain].map(({ headers }) => headers.get('content-encoding'))).toEqual([
+      'gzip',
+      null,
+    ]);
+    expect(plain.body).toBe(reply.body);
     const rows: any[] = parse(reply.bytes, { bom: true, columns: true });
     const listed = await expectMirrored(tenant);
     expect(idsOf(rows)).toEqual(idsOf(listed));
@@ -310,6 +318,16 @@ describe('the lists', () => {
       accept: 'text/csv;q=0.5, application/json',
     });
     expect(json.body.items).toHaveLength(1);
+  });
+
+  test('a lost pack is an error, and never a shorter list', async () => {
+    const tenant = await tenantWith(80);
+    await sync(tenant);
+    const packs = await packsOf(tenant);
+    await servicesOf(app).storage.blobs('inventory').remove(packs[1]!);
+    for (const query of ['format=csv', 'limit=200']) {
+      expect((await app.api.get(`${tenant.T}/devices?${query}`)).body.code).toBe('internal_error');
+    }
   });
 
   test("are for the workspace's readers only", async () => {

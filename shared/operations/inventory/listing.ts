@@ -66,7 +66,8 @@ export async function listMore(
   }
   const count = listing.count + items.size;
   const most = sliceSize * MAX_SLICES_LISTED;
-  if (count > most) throw untrusted(`Graph listed more than ${most}, which is the limit.`);
+  if (count > most)
+    throw untrusted(`Graph listed more than ${most}. TENANTOPS_SLICE_SIZE sets that limit.`);
   // A list that one step can read, one step can compare.
   const ranges = link === null && listing.pages === 0 ? [''] : RANGES;
   const entries = [...items.values()].map(entryOf);
