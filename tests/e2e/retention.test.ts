@@ -146,6 +146,30 @@ test('old backups go with their blobs, but not the last full one', async () => {
   expect(await backupsOf(tenant)).toEqual([fresh]);
 });
 
+test('a backup and a plan stay for as long as a restore is using them', async () => {
+  const tenant = await app.tenant();
+  const { id } = tenant.directory.add(CONFIGURATIONS, deviceConfiguration('Passcode'));
+  const backup_id = await backUp(tenant, ONE);
+  tenant.directory.update(CONFIGURATIONS, id, { passcodeMinimumLength: 4 });
+  const newer = await backUp(tenant, ONE);
+  const preview = await app.api.run(tenant.T, 'restore.preview', { backup_id });
+  const { reached, release } = hold(app, tenant, ({ write }) => write);
+  const restore = await app.api.start(tenant.T, 'restore.execute', {
+    plan_id: preview.result.plan_id,
+  });
+  await reached;
+  await after(91);
+  expect(await backupsOf(tenant)).toContain(backup_id);
+  expect(await blobsIn('plans', preview.id)).not.toEqual([]);
+
+  release();
+  const { outcome, result } = await app.api.finished(restore);
+  expect(outcome).toBe('succeeded');
+  await after(1);
+  expect(await backupsOf(tenant)).toEqual([result.safety_backup_id, newer]);
+  expect(await blobsIn('plans', preview.id)).toEqual([]);
+});
+
 test('a version goes a year after it was replaced, and its pack when no version needs it', async () => {
   const tenant = await app.tenant();
   const [edited, deleted] = ['Edited', 'Deleted', 'Untouched'].map((name) =>
