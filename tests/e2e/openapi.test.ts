@@ -1,0 +1,183 @@
+import { execFile } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { format, resolveConfig } from 'prettier';
+import { generateApi } from 'swagger-typescript-api';
+import { beforeAll, expect, it, onTestFinished } from 'vitest';
+import { routes } from '../../functions/http/routes.ts';
+import { PROJECT_ROOT } from '../../infra/build/bundles.ts';
+import { startReceiver } from '../shared/notifications/receiver.ts';
+import { runPath } from '../support/api.ts';
+import { useApp } from '../support/app.ts';
+import { hold } from '../support/faults.ts';
+import { Conformance } from '../support/openapi.ts';
+
+const app = useApp();
+let text: string;
+let conformance: Conformance;
+
+beforeAll(async () => {
+  text = await (await fetch(`${app.runtime.apiUrl}/openapi.json`)).text();
+  conformance = new Conformance(text);
+});
+
+const operation = (name: string) => conformance.operations.find((one) => one.operationId === name);
+const requestOf = (name: string) => operation(name).requestBody.content['application/json'];
+
+it('is served without a token, and equals the checked-in copy (update it with vitest -u)', async () => {
+  const filepath = join(PROJECT_ROOT, 'docs/openapi.json');
+  const pretty = await format(text, { ...(await resolveConfig(filepath)), filepath });
+  await expect(pretty).toMatchFileSnapshot(filepath);
+});
+
+it('has every route, with its role (a new one needs an entry in contracts.ts)', () => {
+  expect(
+    Object.fromEntries(conformance.operations.map((one) => [one.operationId, one['x-access']])),
+  ).toEqual({
+    getOpenApi: 'public',
+    ...Object.fromEntries(routes.map(({ name, access }) => [name, access])),
+  });
+});
+
+it('has examples that fit their schemas', () => {
+  for (const [name, { examples }] of Object.entries<any>(JSON.parse(text).components.schemas)) {
+    conformance.checkValue({ $ref: `#/components/schemas/${name}` }, examples[0], name);
+  }
+  for (const route of routes) {
+    if (route.access === 'public' || !route.body) continue;
+    const { schema, example } = requestOf(route.name);
+    conformance.checkValue(schema, example, route.name);
+    expect(route.body.safeParse(example).error).toBeUndefined();
+  }
+});
+
+it('gives the check something to refuse', async () => {
+  const { T } = await app.tenant();
+  const reply = await app.api.get(T);
+  const check = (changes: object) => () =>
+    conformance.checkReply('GET', T, { ...reply, ...changes });
+  expect(check({ body: { ...reply.body, secret: 'x' } })).toThrow('additional properties');
+  expect(check({ body: { ...reply.body, name: null } })).toThrow('/name must be string');
+  expect(check({ status: 201 })).toThrow('is not in');
+  expect(check({ status: 404 })).toThrow('has the type');
+  const preview = { type: 'restore.preview', parameters: {} };
+  expect(() => conformance.checkValue(requestOf('startOperation').schema, preview, '')).toThrow(
+    'backup_id',
+  );
+});
+
+it('describes the real replies of every route', async () => {
+  const unseen = new Set(conformance.operations.map((one) => one.operationId));
+  async function call(method: string, path: string, body?: any) {
+    const reply = await app.api.request(method, path, { body });
+    const { operationId } = conformance.checkReply(method, path, reply);
+    // An empty list would show nothing of its items' schema.
+    if (reply.status < 300 && reply.body.items?.length !== 0) unseen.delete(operationId);
+    return reply.body;
+  }
+  const example = (name: string) => requestOf(name).example;
+  const readAll = async (base: string, paths: string) => {
+    for (const path of paths.split(' ')) await call('GET', base + path.replace(/^\.$/, ''));
+  };
+  const made = app.sandbox.addTenant();
+  const profile = {
+    '@odata.type': '#microsoft.graph.windows10GeneralConfiguration',
+    displayName: 'Kiosk',
+  };
+  const { id } = made.directory.add('deviceManagement/deviceConfigurations', profile);
+  made.directory.add('deviceAppManagement/mobileApps', {
+    '@odata.type': '#microsoft.graph.webApp',
+    displayName: 'Intranet',
+  });
+  made.directory.addDevices(2);
+
+  const W = '/workspaces/acme';
+  const member = `${W}/members/${randomUUID()}`;
+  await call('PUT', W, example('putWorkspace'));
+  await call('PUT', member, example('putMember'));
+  const receiver = await startReceiver();
+  const hook = `${W}/webhooks/${(await call('POST', `${W}/webhooks`, { url: receiver.url })).id}`;
+  const tenant = { ...example('createTenant'), entra_tenant_id: made.entraTenantId };
+  const T = `${W}/tenants/${(await call('POST', `${W}/tenants`, tenant)).id}`;
+  const run = async (type: string) =>
+    app.api.finished(await call('POST', `${T}/operations`, { type }));
+  await run('backup.create');
+  await call('GET', `${W}/fleet`);
+  const C = `${T}/connections/${(await call('POST', `${T}/connections`, example('createConnection'))).id}`;
+  const secret = { client_id: made.clientId, client_secret: made.clientSecret };
+  await call('PUT', `${C}/credential`, { type: 'client_secret', ...secret });
+  await call('POST', `${C}/make-default`);
+  await call('PUT', `${T}/schedules`, example('replaceSchedules'));
+
+  const before = (await run('backup.create')).result.backup_id;
+  made.directory.update('deviceManagement/deviceConfigurations', id, { cameraBlocked: true });
+  const after = (await run('backup.create')).result.backup_id;
+  for (const type of ['provider.health_check', 'inventory.sync']) await run(type);
+  await readAll(runPath(await run('policy.sync')), '. /items');
+  const [policy] = (await call('GET', `${T}/policies`)).items;
+  await readAll(`${T}/policies/${policy.id}`, '. /versions /versions?include=content');
+  await readAll(`${W}/backups/${after}`, '. /items /items?include=content /export');
+  await call('POST', `${hook}/test`);
+  await readAll(
+    '',
+    `/healthz /openapi.json /me /reason-codes /policy-types /workspaces ${hook}/deliveries`,
+  );
+  await readAll(
+    W,
+    `. /members /audit /tenants /fleet /runs /backups /webhooks /diff?from=${before}&to=${after}`,
+  );
+  await readAll(T, '. /connections /schedules /scope-tags /devices /devices?format=csv /apps');
+  await readAll(C, '. /consent-url');
+
+  const form = new FormData();
+  form.append('files', new Blob([JSON.stringify(profile)]), 'kiosk.json');
+  await app.api.finished(await call('POST', `${W}/imports`, form));
+  await app.api.finished(await call('POST', '/backfill?dry_run=true'));
+  const { release } = hold(app, made);
+  await call('POST', `${runPath(await app.api.start(T, 'backup.create'))}/cancel`);
+  release();
+
+  expect(await call('POST', `${W}/tenants`, tenant)).toMatchObject({ status: 409 });
+  expect(await call('PATCH', T, { name: '' })).toMatchObject({ status: 400 });
+  await call('PATCH', T, example('updateTenant'));
+  await call('PATCH', C, example('updateConnection'));
+  for (const path of [hook, member, `${W}/backups/${before}`, C, T]) await call('DELETE', path);
+  expect([...unseen]).toEqual([]);
+});
+
+const USE_OF_THE_CLIENT = `
+import { Api, type Run } from './Api.ts';
+const [baseUrl, token, slug, tenantId] = process.argv.slice(2) as [string, string, string, string];
+const { workspaces } = new Api({ baseUrl, securityWorker: () => ({ headers: { authorization: 'Bearer ' + token } }) });
+const started = await workspaces.startOperation(slug, tenantId, { type: 'backup.create' }, { headers: { prefer: 'wait=60' } });
+const run: Run = started.data;
+console.log(run.outcome, run.next_steps[0]?.key);
+// @ts-expect-error A preview needs its backup.
+void (() => workspaces.startOperation(slug, tenantId, { type: 'restore.preview', parameters: {} }));
+// @ts-expect-error There is no such outcome.
+void (run.outcome === 'done');
+`;
+
+it("gives a third party's generator a client that type-checks and works", async () => {
+  const output = await mkdtemp(join(tmpdir(), 'tenantops-client-'));
+  onTestFinished(() => rm(output, { recursive: true, force: true }));
+  await generateApi({ spec: JSON.parse(text), output, silent: true, generateUnionEnums: true });
+  const client = join(output, 'Api.ts');
+  await writeFile(client, (await readFile(client, 'utf8')).replace('// @ts-nocheck', ''));
+  const use = join(output, 'use.mts');
+  await writeFile(use, USE_OF_THE_CLIENT);
+  const tool = (name: string, ...args: string[]) =>
+    promisify(execFile)(join(PROJECT_ROOT, 'node_modules/.bin', name), args).catch((error) => {
+      throw new Error(error.stdout + error.stderr);
+    });
+  const checks = '--ignoreConfig --noEmit --strict --skipLibCheck --allowImportingTsExtensions';
+  await tool('tsc', ...`${checks} --module preserve --target es2023 --types node`.split(' '), use);
+
+  const { W, id } = await app.bareTenant();
+  const { apiUrl, token } = app.runtime;
+  const { stdout } = await tool('tsx', use, apiUrl, token, W.split('/')[2]!, id);
+  expect(stdout).toBe('blocked connection.create\n');
+});
