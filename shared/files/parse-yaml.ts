@@ -1,4 +1,12 @@
-import { parseAllDocuments, type ScalarTag } from 'yaml';
+import {
+  type Document,
+  isScalar,
+  Lexer,
+  LineCounter,
+  parseAllDocuments,
+  type ScalarTag,
+  visit,
+} from 'yaml';
 import type { Json } from '../json.ts';
 import { FileError } from './file-error.ts';
 import { isExact, spend, type ParseBudget } from './parse-json.ts';
@@ -30,13 +38,17 @@ export function parseYaml(text: string, budget: ParseBudget): Json[] {
   if (text.length > MAX_YAML_CHARACTERS) {
     throw new FileError('The YAML is larger than 4 MiB. Export this policy as JSON.');
   }
+  const lineCounter = new LineCounter();
   try {
+    checkNesting(text, budget);
     const documents = parseAllDocuments(text.replace(/\r(?!\n)/g, '\n'), {
       schema: 'failsafe',
       customTags: PYYAML_SCALARS,
       resolveKnownTags: false,
       merge: true,
       stringKeys: true,
+      uniqueKeys: false,
+      lineCounter,
       logLevel: 'error',
     });
     return Array.from(documents, (document) => {
@@ -45,6 +57,7 @@ export function parseYaml(text: string, budget: ParseBudget): Json[] {
         const cause = fault.code.toLowerCase().replaceAll('_', ' ');
         throw new FileError(`The YAML is broken at line ${fault.linePos?.[0].line}: ${cause}.`);
       }
+      checkKeys(document, lineCounter);
       const value = document.toJS() as Json;
       measure(value, budget, 0);
       return value;
@@ -53,6 +66,34 @@ export function parseYaml(text: string, budget: ParseBudget): Json[] {
     if (error instanceof FileError) throw error;
     throw new FileError('The YAML is nested too deeply, or its aliases are unknown or too many.');
   }
+}
+
+/** Done on the tokens, because the parser is slow to give up on deep nesting. */
+function checkNesting(text: string, budget: ParseBudget): void {
+  let [brackets, dashes] = [0, 0];
+  for (const token of new Lexer().lex(text)) {
+    if (token === '[' || token === '{') spend(budget, ++brackets);
+    else if (token === ']' || token === '}') brackets = Math.max(0, brackets - 1);
+    else if (token === '-' || token === '?') spend(budget, ++dashes);
+    else if (token.endsWith('\n')) dashes = 0;
+  }
+}
+
+/** The library's own check takes time quadratic in the number of keys. */
+function checkKeys(document: Document, lineCounter: LineCounter): void {
+  visit(document, {
+    Map(_, { items }) {
+      const seen = new Set<unknown>();
+      for (const { key } of items) {
+        if (!isScalar(key)) continue;
+        if (seen.has(key.value)) {
+          const { line } = lineCounter.linePos(key.range?.[0] ?? 0);
+          throw new FileError(`The YAML is broken at line ${line}: duplicate key.`);
+        }
+        seen.add(key.value);
+      }
+    },
+  });
 }
 
 /** Aliases can make a value far larger than its text, or endless. */

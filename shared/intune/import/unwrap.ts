@@ -1,5 +1,5 @@
 import { FileError } from '../../files/file-error.ts';
-import { parseJson, type ParseBudget } from '../../files/parse-json.ts';
+import { parseJson, spend, type ParseBudget } from '../../files/parse-json.ts';
 import { isJsonObject, textOf, type Json, type JsonObject } from '../../json.ts';
 import { isEnvelope, membersOf } from './clean.ts';
 import type { Document } from './documents.ts';
@@ -15,6 +15,9 @@ export interface Candidate {
   readonly name?: string;
 }
 
+/** Telling an object's type costs about as much as parsing this many values. */
+const VALUES_PER_CANDIDATE = 20;
+
 /** CIPP's other kinds are the last segment of their collection. */
 const CIPP_KINDS = new Map([
   ['admin', 'groupPolicyConfigurations'],
@@ -29,6 +32,8 @@ export function unwrap({ values, file }: Document, budget: ParseBudget): Candida
     if (Array.isArray(value)) return value.flatMap((member) => open(member, context));
     if (typeof value === 'string' && /^\s*[{[]/.test(value)) return open(parseJson(value, budget));
     if (!isJsonObject(value)) return [];
+    budget.values -= VALUES_PER_CANDIDATE;
+    spend(budget, 0);
     const ownContext = textOf(value['@odata.context']) ?? context;
     if (isEnvelope(value)) return open(value.value, ownContext);
     const raw = withGraphCase(value);

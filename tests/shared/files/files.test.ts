@@ -92,6 +92,8 @@ describe('parseYaml', () => {
   it.each([
     ['a: 1\na: 2', /line 2: duplicate key/],
     ['a: !!python/object:os.system x', /tag/],
+    [`a: ${'[b, '.repeat(500_000)}`, /more than 50 levels/],
+    ['- '.repeat(500_000), /more than 50 levels/],
     ['a: &a [*a]', /deep|aliases/],
     [`a: &a [x]\nb: &b [${'*a,'.repeat(50)}]\nc: [${'*b,'.repeat(50)}]`, /aliases/],
   ])('names fault %#', (text, message) => {
