@@ -1,4 +1,5 @@
 /** The app's entry point. Importing it registers every function. */
+import { setFlagsFromString } from 'node:v8';
 import './activities/run-activities.ts';
 import './console/index.ts';
 import './http/openapi/index.ts';
@@ -10,5 +11,8 @@ import './timers/retention.ts';
 import './timers/schedules.ts';
 import './timers/sweeper.ts';
 import './timers/webhooks.ts';
+
+// Left alone, V8 lets garbage grow to four times the live heap during a long run.
+setFlagsFromString('--heap-growing-percent=100');
 
 for (const route of routes) registerRoute(route);

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { checkReply } from './openapi.ts';
 
 export interface Reply {
   status: number;
@@ -43,7 +44,9 @@ export class Api {
     const bytes = Buffer.from(await response.arrayBuffer());
     const isJson = response.headers.get('content-type')?.includes('json');
     const parsed = isJson ? JSON.parse(bytes.toString()) : bytes.toString();
-    return { status: response.status, headers: response.headers, body: parsed, bytes };
+    const reply = { status: response.status, headers: response.headers, body: parsed, bytes };
+    checkReply(method, path, reply);
+    return reply;
   }
 
   get(path: string, headers?: Record<string, string>) {

@@ -1,0 +1,23 @@
+/** `npm run bench [name...]`. Each figure counts only after its result was checked to be whole. */
+import { cpus } from 'node:os';
+import { backup, calls, sync } from './backup.ts';
+import { inventory, schedules } from './fleet.ts';
+import type { Figure } from './measure.ts';
+import { lists, load, starts } from './runs.ts';
+
+const benchmarks = new Map<string, () => Promise<Figure[]> | Figure[]>(
+  Object.entries({ backup, sync, inventory, schedules, starts, lists, load, calls }),
+);
+
+const asked = process.argv.slice(2);
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}\n`);
+console.log('| Work | Measured | Target | Met |\n| --- | --- | --- | --- |');
+for (const name of asked.length > 0 ? asked : benchmarks.keys()) {
+  const benchmark = benchmarks.get(name);
+  if (!benchmark) throw new Error(`Choose from: ${[...benchmarks.keys()].join(', ')}`);
+  for (const { work, measured, target = '', met } of await benchmark()) {
+    console.log(
+      `| ${work} | ${measured} | ${target} | ${met === undefined ? '' : met ? 'yes' : 'no'} |`,
+    );
+  }
+}
