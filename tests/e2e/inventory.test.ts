@@ -1,30 +1,11 @@
-import { parse } from 'csv-parse/sync';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { runPath } from '../support/api.ts';
-import { type TestTenant, useApp } from '../support/app.ts';
+import type { TestTenant } from '../support/app.ts';
 import { hold, intercept } from '../support/faults.ts';
-import { servicesOf } from '../support/services.ts';
+import { DEVICES, idsOf, useInventoryApp } from './inventory-support.ts';
 
-const DEVICES = 'deviceManagement/managedDevices';
-const APPS = 'deviceAppManagement/mobileApps';
+const { app, tenantWith, sync, expectMirrored, packsOf } = useInventoryApp();
 
-// A step lists 100 objects, a pack holds 50, and a list may have 10,000.
-const app = useApp({ settings: { TENANTOPS_SLICE_SIZE: '5' } });
-
-async function tenantWith(deviceCount: number, devicePageSize = 40) {
-  const tenant = await app.tenant({ behaviour: { devicePageSize } });
-  tenant.directory.addDevices(deviceCount);
-  tenant.directory.add(APPS, {
-    '@odata.type': '#microsoft.graph.win32LobApp',
-    displayName: '7-Zip',
-    publisher: 'Igor Pavlov',
-    displayVersion: '24.09',
-  });
-  return tenant;
-}
-
-const sync = (tenant: TestTenant) => app.api.run(tenant.T, 'inventory.sync');
-const idsOf = (objects: any[]) => objects.map(({ id }) => String(id)).toSorted();
 const counts = (total: number, added = 0, modified = 0, removed = 0) => ({
   total,
   added,
@@ -33,17 +14,6 @@ const counts = (total: number, added = 0, modified = 0, removed = 0) => ({
 });
 const isLaterPage = (request: any) =>
   request.path === `/${DEVICES}` && '$skiptoken' in request.query;
-
-async function expectMirrored(tenant: TestTenant) {
-  const listed = await app.api.all(`${tenant.T}/devices`);
-  expect(idsOf(listed)).toEqual(idsOf(tenant.directory.objects(DEVICES)));
-  return listed;
-}
-
-async function packsOf(tenant: TestTenant) {
-  const blobs = await servicesOf(app).storage.blobs('inventory').list(`${tenant.id}/`);
-  return blobs.map(({ name }) => name);
-}
 
 describe('inventory.sync', () => {
   test('stores devices and apps, and says when it did', async () => {
@@ -228,116 +198,5 @@ describe('inventory.sync', () => {
     await app.api.ok('POST', `${runPath(run)}/cancel`);
     expect((await app.api.finished(run)).outcome).toBe('cancelled');
     expect(await app.api.all(`${tenant.T}/devices`)).toHaveLength(10);
-  });
-});
-
-describe('the lists', () => {
-  test('filter without regard to case, and take every character as text', async () => {
-    const tenant = await tenantWith(120);
-    const odd = "O'Brien's (.*) PC' or 1 eq 1";
-    tenant.directory.add(DEVICES, { deviceName: odd, operatingSystem: 'Linux' });
-    await sync(tenant);
-    const names = async (list: string, filter: Record<string, string>) =>
-      (await app.api.all(`${tenant.T}/${list}?${new URLSearchParams(filter).toString()}`)).map(
-        ({ name }) => name,
-      );
-    expect(await names('devices', { operating_system: 'WINDOWS' })).toHaveLength(48);
-    expect(
-      await names('devices', { compliance_state: 'noncompliant', is_encrypted: 'false' }),
-    ).toHaveLength(6);
-    expect(await names('devices', { search: ' sn000017 ' })).toEqual(['DEVICE-000017']);
-    expect(await names('devices', { search: '.*' })).toEqual([odd]);
-    expect(await names('devices', { operating_system: "x' or 'a' eq 'a" })).toEqual([]);
-    expect(await names('apps', { type: 'win32lobapp', search: 'pavlov' })).toEqual(['7-Zip']);
-    expect(await names('apps', { is_built_in: 'true' })).toEqual([]);
-    for (const [field, value] of [
-      ['is_encrypted', 'maybe'],
-      ['format', 'xls'],
-      ['search', 'x'.repeat(257)],
-      ['cursor', 'abc'],
-    ]) {
-      const reply = await app.api.get(`${tenant.T}/devices?${field}=${value}`);
-      expect([reply.status, reply.body.field]).toEqual([400, field]);
-    }
-  });
-
-  test('a cursor stays good across a sync that packs the devices anew', async () => {
-    const tenant = await tenantWith(30);
-    await sync(tenant);
-    const original = idsOf(tenant.directory.objects(DEVICES));
-    const first = await app.api.ok('GET', `${tenant.T}/devices?limit=12`);
-    tenant.directory.addDevices(150);
-    await sync(tenant);
-    const rest = await app.api.ok(
-      'GET',
-      `${tenant.T}/devices?limit=200&cursor=${first.next_cursor}`,
-    );
-    expect(idsOf([...first.items, ...rest.items]).filter((id) => original.includes(id))).toEqual(
-      original,
-    );
-  });
-
-  test('export every match as CSV in which no cell is a formula', async () => {
-    const tenant = await tenantWith(260);
-    const hostile = {
-      deviceName: '=HYPERLINK("x","y")',
-      model: 'Büro, "groß"',
-      serialNumber: '-1+1',
-    };
-    const { id } = tenant.directory.add(DEVICES, hostile);
-    await sync(tenant);
-    const reply = await app.api.get(`${tenant.T}/devices?format=csv`);
-    expect(reply.headers.get('content-type')).toBe('text/csv; charset=utf-8');
-    expect(reply.headers.get('content-disposition')).toBe('attachment; filename="devices.csv"');
-    const plain = await app.api.get(`${tenant.T}/devices?format=csv`, {
-      'accept-encoding': 'identity',
-    });
-    expect([reply, plain].map(({ headers }) => headers.get('content-encoding'))).toEqual([
-      'gzip',
-      null,
-    ]);
-    expect(plain.body).toBe(reply.body);
-    const rows: any[] = parse(reply.bytes, { bom: true, columns: true });
-    const listed = await expectMirrored(tenant);
-    expect(idsOf(rows)).toEqual(idsOf(listed));
-    expect(Object.keys(rows[0])).toEqual(Object.keys(listed[0]));
-    expect(rows.find((row) => row.id === id)).toMatchObject({
-      name: `'${hostile.deviceName}`,
-      model: hostile.model,
-      serial_number: "'-1+1",
-    });
-
-    const filtered = await app.api.get(`${tenant.T}/devices?is_encrypted=false`, {
-      accept: 'text/csv',
-    });
-    const unencrypted: any[] = parse(filtered.bytes, { bom: true, columns: true });
-    expect(unencrypted.map((row) => row.is_encrypted)).toEqual(Array(13).fill('false'));
-    const none = await app.api.get(`${tenant.T}/apps?format=csv&search=nothing`);
-    expect(none.body).toMatch(/^\uFEFFid,name,[a-z_,]+\r\n$/);
-    const json = await app.api.get(`${tenant.T}/apps`, {
-      accept: 'text/csv;q=0.5, application/json',
-    });
-    expect(json.body.items).toHaveLength(1);
-  });
-
-  test('a lost pack is an error, and never a shorter list', async () => {
-    const tenant = await tenantWith(80);
-    await sync(tenant);
-    const packs = await packsOf(tenant);
-    await servicesOf(app).storage.blobs('inventory').remove(packs[1]!);
-    for (const query of ['format=csv', 'limit=200']) {
-      expect((await app.api.get(`${tenant.T}/devices?${query}`)).body.code).toBe('internal_error');
-    }
-  });
-
-  test("are for the workspace's readers only", async () => {
-    const [tenant, other] = [await tenantWith(1), await app.api.workspace()];
-    await sync(tenant);
-    expect(await (await app.user(tenant.W, 'reader')).all(`${tenant.T}/devices`)).toHaveLength(1);
-    const stranger = await app.user(other, 'owner');
-    expect((await stranger.get(`${tenant.T}/devices`)).status).toBe(404);
-    expect((await stranger.get(`${other}/tenants/${tenant.id}/devices?format=csv`)).status).toBe(
-      404,
-    );
   });
 });
