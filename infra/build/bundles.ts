@@ -1,5 +1,3 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Bundle } from './bundle.ts';
 
@@ -10,6 +8,4 @@ export const BUNDLES: Bundle[] = [
   { entry: 'infra/cli/main.ts', output: 'dist/tenantops.mjs' },
   { entry: 'infra/local/host/main.ts', output: 'dist/local-host.mjs' },
   { entry: 'infra/local/azurite-main.ts', output: 'dist/local-azurite.mjs' },
-]
-  .map((bundle) => ({ root: PROJECT_ROOT, ...bundle }))
-  .filter(({ entry }) => existsSync(join(PROJECT_ROOT, entry)));
+].map((bundle) => ({ root: PROJECT_ROOT, ...bundle }));

@@ -1,6 +1,6 @@
 // Installs the package as its users do, outside the checkout, and runs its demo.
 import assert from 'node:assert/strict';
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -22,8 +22,7 @@ env.PATH = env.PATH?.split(delimiter)
   .join(delimiter);
 
 function install(name: string, source: string): string {
-  const cwd = join(scratch, name);
-  mkdirSync(cwd);
+  const cwd = mkdtempSync(join(scratch, name));
   const manifest = { private: true, allowScripts: { node: true } };
   writeFileSync(join(cwd, 'package.json'), JSON.stringify(manifest));
   run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', source], { cwd, env });
@@ -39,13 +38,15 @@ function runDemo(cwd: string, node?: string): void {
   assert.match(stdout, /blocked +provider_credential_missing/);
 }
 
-let fromTarball: string | undefined;
+let tarballFolder: string | undefined;
 
-await check('Installed from npm pack', () => {
+function installTarball(): string {
   run('npm', ['pack', '--pack-destination', scratch], { cwd: PROJECT_ROOT, env });
-  fromTarball = install('tarball', join(scratch, readdirSync(scratch)[0] ?? ''));
-  runDemo(fromTarball);
-});
+  const tarball = readdirSync(scratch).find((file) => file.endsWith('.tgz')) ?? '';
+  return install('tarball', join(scratch, tarball));
+}
+
+await check('Installed from npm pack', () => runDemo((tarballFolder ??= installTarball())));
 
 await check('Installed from a git URL', () => {
   runDemo(install('git', `git+${pathToFileURL(PROJECT_ROOT).href.replace(/\/$/, '')}`));
@@ -54,8 +55,7 @@ await check('Installed from a git URL', () => {
 await check('The demo on Node 24', () => {
   const node = join(install('node', NODE_24), 'node_modules/.bin/node');
   assert.match(run(node, ['--version']).stdout, /^v24\./);
-  assert.ok(fromTarball, 'There is no installed tarball to run.');
-  runDemo(fromTarball, node);
+  runDemo((tarballFolder ??= installTarball()), node);
 });
 
 rmSync(scratch, { recursive: true, force: true });
