@@ -6,7 +6,7 @@ import { retryDelay } from './backoff.ts';
 import { graphError } from './graph-errors.ts';
 import { type GraphCall, type GraphReply, type Method, roundTrip } from './graph-http.ts';
 import type { CallOptions, Graph, GraphPage } from './graph.ts';
-import type { Pacer } from './pacer.ts';
+import type { CallKind, Pacer } from './pacer.ts';
 import { ProviderError } from './provider-error.ts';
 import { ReadBatcher } from './read-batcher.ts';
 
@@ -119,9 +119,12 @@ export class GraphSession implements Graph {
     return batcher;
   }
 
-  async #send(call: GraphCall, kind: 'read' | 'write', count: number): Promise<GraphReply> {
-    const { pacer, tokens, settings, signal } = this.parts;
-    await pacer.admit(kind, count, signal);
+  #send(call: GraphCall, kind: CallKind, count: number): Promise<GraphReply> {
+    return this.parts.pacer.pace(kind, count, this.parts.signal, () => this.#sendNow(call));
+  }
+
+  async #sendNow(call: GraphCall): Promise<GraphReply> {
+    const { tokens, settings, signal } = this.parts;
     const token = await tokens.get();
     signal.throwIfAborted();
     const stop = new AbortController();

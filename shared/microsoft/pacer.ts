@@ -3,7 +3,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 /** Intune's window is 20 seconds. The rest allows for calls that arrive later than they left. */
 const WINDOW_MS = 20_500;
 const CALLS_PER_WINDOW = 1000;
-const CAUTION_MS = 10 * 60_000;
+const TRIAL_CALLS = 200;
+const TRIAL_POLL_MS = 5;
+const VERDICT_MS = 10 * 60_000;
+
+export type CallKind = 'read' | 'write';
 
 /** The times of the latest calls, oldest first. */
 class Window {
@@ -23,14 +27,17 @@ class Window {
 
 /**
  * Spaces out one app's calls to one directory. Writes always keep to Intune's documented rate.
- * Reads keep to it once the directory has throttled, since Intune counts them per service and a
- * backup spreads over several.
+ * Reads may be allowed more, since Intune counts them per service and a backup spreads over
+ * several. So past that rate they go one round trip at a time, until the directory either
+ * throttles, and the rate is kept from then on, or has shown that it does not.
  */
 export class Pacer {
   readonly #calls = new Window(CALLS_PER_WINDOW);
   readonly #writes: Window;
   #pausedUntil = 0;
   #cautiousUntil = 0;
+  #trustingUntil = 0;
+  #trial = { inFlight: false, calls: 0 };
 
   constructor(writesPerWindow: number) {
     this.#writes = new Window(writesPerWindow);
@@ -39,20 +46,48 @@ export class Pacer {
   /** Holds back every call, not only the one that was refused. */
   throttled(waitMs: number): void {
     this.#pausedUntil = Math.max(this.#pausedUntil, Date.now() + waitMs);
-    this.#cautiousUntil = Date.now() + CAUTION_MS;
+    this.#cautiousUntil = Date.now() + VERDICT_MS;
+    this.#trustingUntil = 0;
+    this.#trial.calls = 0;
   }
 
-  async admit(kind: 'read' | 'write', count: number, signal: AbortSignal): Promise<void> {
-    for (;;) {
-      const readyAt = Math.max(
-        this.#pausedUntil,
-        Date.now() < this.#cautiousUntil ? this.#calls.readyAt(count) : 0,
-        kind === 'write' ? this.#writes.readyAt(count) : 0,
-      );
-      if (readyAt <= Date.now()) break;
-      await sleep(readyAt - Date.now(), undefined, { signal });
+  /** Sends a round trip of `count` calls when its turn has come. */
+  async pace<T>(
+    kind: CallKind,
+    count: number,
+    signal: AbortSignal,
+    send: () => Promise<T>,
+  ): Promise<T> {
+    for (let waitMs = this.#waitFor(kind, count); waitMs > 0; waitMs = this.#waitFor(kind, count)) {
+      await sleep(waitMs, undefined, { signal });
     }
+    const isTrial = this.#isUntried(count);
     this.#calls.record(count);
     if (kind === 'write') this.#writes.record(count);
+    if (!isTrial) return send();
+    this.#trial.inFlight = true;
+    try {
+      return await send();
+    } finally {
+      this.#trial = { inFlight: false, calls: this.#trial.calls + count };
+      if (this.#trial.calls >= TRIAL_CALLS) {
+        this.#trustingUntil = Date.now() + VERDICT_MS;
+        this.#trial.calls = 0;
+      }
+    }
+  }
+
+  #isUntried(count: number): boolean {
+    return Date.now() >= this.#trustingUntil && this.#calls.readyAt(count) > Date.now();
+  }
+
+  #waitFor(kind: CallKind, count: number): number {
+    if (this.#trial.inFlight && this.#isUntried(count)) return TRIAL_POLL_MS;
+    const readyAt = Math.max(
+      this.#pausedUntil,
+      Date.now() < this.#cautiousUntil ? this.#calls.readyAt(count) : 0,
+      kind === 'write' ? this.#writes.readyAt(count) : 0,
+    );
+    return readyAt - Date.now();
   }
 }
