@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
+import { useEffect, useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
 import { get, getAll } from './lib/api.ts';
 import { PLATFORM, type Session, SessionContext } from './lib/context.ts';
 import { PlaceContext, usePlace, useRouter } from './lib/router.ts';
@@ -59,6 +59,10 @@ function Shell({ session }: { session: Session }): VNode {
   useStepFocus(place);
   const [root, slug] = place.segments;
   const workspace = session.workspaces.find((one) => root === 'workspaces' && one.slug === slug);
+  // A backfill or another administrator may have added it since the list was read.
+  useEffect(() => {
+    if (!workspace && firstPath.current === undefined) session.reload();
+  }, [slug]);
   return (
     <SessionContext.Provider value={session}>
       <PlaceContext.Provider value={place}>

@@ -1,5 +1,5 @@
 import { createContext } from 'preact';
-import { useContext, useEffect, useState } from 'preact/hooks';
+import { useContext, useLayoutEffect, useState } from 'preact/hooks';
 
 const BASE = '/console';
 
@@ -54,7 +54,8 @@ function followLink(event: MouseEvent): void {
 
 export function useRouter(): Place {
   const [place, setPlace] = useState(currentPlace);
-  useEffect(() => {
+  // Before the effects of the first page, which may redirect.
+  useLayoutEffect(() => {
     const update = (): void => setPlace(currentPlace());
     addEventListener('popstate', update);
     addEventListener('click', followLink);

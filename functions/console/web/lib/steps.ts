@@ -43,9 +43,10 @@ export function useStepFocus(place: Place): void {
     if (!step) return undefined;
     let control: HTMLElement | null = null;
     const seek = (): void => {
-      control = document.querySelector<HTMLElement>(`[data-step="${step}"]`);
+      const found = document.querySelector<HTMLElement>(`[data-step="${step}"]`);
+      if (found !== control) found?.focus({ preventScroll: true });
+      control = found;
       control?.setAttribute('data-sought', '');
-      control?.focus({ preventScroll: true });
       control?.scrollIntoView({ block: control.offsetHeight > 300 ? 'start' : 'center' });
     };
     const changes = new MutationObserver(seek);

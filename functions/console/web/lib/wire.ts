@@ -96,6 +96,7 @@ export interface RunItem {
   type?: string;
   object?: string;
   collection?: string;
+  policy_id?: string;
   legacy_id?: string | null;
   workspace?: string | null;
   result?: string;

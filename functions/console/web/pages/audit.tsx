@@ -17,7 +17,11 @@ interface Entry {
 }
 
 function detailsOf({ target, details = {} }: Entry): string {
-  const named = target.type === 'tenant' ? {} : { [target.type]: target.id };
+  // The details and the tenant say enough of other targets.
+  const named =
+    ['member', 'backup'].includes(target.type) || Object.keys(details).length === 0
+      ? { [target.type]: target.id }
+      : {};
   return Object.entries({ ...details, ...named })
     .filter(([, value]) => value !== null)
     .map(([key, value]) => `${words(key)}: ${textOf(value) || JSON.stringify(value)}`)

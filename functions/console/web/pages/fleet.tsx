@@ -49,7 +49,7 @@ function ConcernLine({ code, severity, message, next_steps: [step] }: Concern): 
     <div class={`concern ${tone}`}>
       <Icon name={icon} />
       <div>
-        <bdi>{message}</bdi> {step && <a href={step.url}>{step.label} →</a>}
+        <bdi>{message}</bdi> {step && <a href={step.url}>{step.label}</a>}
       </div>
     </div>
   );
@@ -121,7 +121,9 @@ export function Fleet(): VNode {
   const { total, needing_attention = 0 } = paged.value ?? {};
   const needing = needing_attention.toLocaleString('en');
   const figures =
-    total === undefined ? '' : ` · ${counted(total, 'tenant')} · ${needing} to look at`;
+    total === undefined
+      ? ''
+      : ` · ${counted(total, 'tenant')} · ${needing} need${needing_attention === 1 ? 's' : ''} attention`;
   return (
     <Page
       title="Fleet"

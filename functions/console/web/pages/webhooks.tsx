@@ -99,7 +99,11 @@ export function Webhooks(): VNode {
     </FormDialog>
   );
   return (
-    <Page title="Webhooks" lead="Hear of trouble without looking here." actions={add}>
+    <Page
+      title="Webhooks"
+      lead="Messages about troubled runs, drift and expiring credentials."
+      actions={add}
+    >
       {added?.signing_key && (
         <Notice tone="warn" role="status" title="Copy the signing key now. It is shown only once.">
           <code>{added.signing_key}</code>

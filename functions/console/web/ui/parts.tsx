@@ -52,7 +52,7 @@ export function Who({ actor }: { actor: Actor }): VNode {
 }
 
 export function Health({ connection }: { connection: Connection | null }): VNode {
-  if (!connection) return <Badge state="blocked" label="No default" />;
+  if (!connection) return <Badge state="blocked" label="Not set up" />;
   if (!connection.enabled) return <Badge state="disabled" />;
   if (!connection.credential) return <Badge state="blocked" label="No credential" />;
   const { status } = connection.health;

@@ -2,18 +2,19 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { get } from '../../lib/api.ts';
 import { useTenant, useWorkspace } from '../../lib/context.ts';
-import { counted } from '../../lib/format.ts';
+import { counted, textOf } from '../../lib/format.ts';
 import { isActive, startAndShow } from '../../lib/operations.ts';
 import type { Terms } from '../../lib/restore-terms.ts';
 import { href, useQuery } from '../../lib/router.ts';
 import { useStep } from '../../lib/steps.ts';
 import { useGet, useLoad } from '../../lib/use-load.ts';
-import type { List, Run } from '../../lib/wire.ts';
+import type { Backup, List, Run } from '../../lib/wire.ts';
 import { Field } from '../../ui/fields.tsx';
 import { Form } from '../../ui/form.tsx';
 import { Card } from '../../ui/layout.tsx';
 import { Notice } from '../../ui/notice.tsx';
 import { When } from '../../ui/states.tsx';
+import { useBackupName } from '../backups/choices.ts';
 import { RunItems } from '../runs/items.tsx';
 import { Figures, Verdict } from '../runs/report.tsx';
 import { CancelRun } from '../runs/run.tsx';
@@ -73,6 +74,22 @@ function Confirmation({ run, onTyping }: { run: Run; onTyping: () => void }): VN
   );
 }
 
+function Source({ run }: { run: Run }): VNode {
+  const path = `${useWorkspace().path}/backups/${textOf(run.parameters.backup_id)}`;
+  const nameOf = useBackupName();
+  const assignments = run.parameters.assignments === 'skip' ? 'without' : 'with';
+  return (
+    <When loaded={useGet<Backup>(path)}>
+      {(backup) => (
+        <p>
+          From <a href={href(path)}>{nameOf(backup)}</a>, {assignments} assignments. A preview
+          writes nothing.
+        </p>
+      )}
+    </When>
+  );
+}
+
 function Preview({ id }: { id: string }): VNode {
   const tenant = useTenant();
   const loaded = useGet<Run>(`${useWorkspace().path}/runs/${encodeURIComponent(id)}`, isActive);
@@ -94,8 +111,9 @@ function Preview({ id }: { id: string }): VNode {
           run.type === 'restore.preview' && run.tenant_id === tenant.id ? (
             <>
               {(run.outcome !== 'succeeded' || run.message) && <Verdict run={run} />}
+              <Source run={run} />
               <Figures run={run} />
-              <RunItems run={run} title="The plan. Nothing is written yet" />
+              <RunItems run={run} title="The plan" />
               {run.result?.plan_id && (
                 <Confirmation run={run} onTyping={() => setConfirming(true)} />
               )}

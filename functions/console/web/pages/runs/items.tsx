@@ -15,8 +15,10 @@ import { Card } from '../../ui/layout.tsx';
 import { NextSteps, Problems } from '../../ui/parts.tsx';
 import { When } from '../../ui/states.tsx';
 import { Pager, Table, useSlice } from '../../ui/table.tsx';
+import { Versions } from '../tenant/versions.tsx';
 
 const NEEDS_PERSON = 'needs_person';
+const NOTABLE = 'notable';
 
 const resultOf = ({ result, action, ready }: RunItem): string =>
   result ?? action ?? (ready ? 'ready' : 'not_ready');
@@ -24,9 +26,11 @@ const resultOf = ({ result, action, ready }: RunItem): string =>
 const nameOf = ({ name, file, type, legacy_id }: RunItem): string =>
   name ?? file ?? (type ? operationLabel(type) : `Row ${legacy_id ?? 'without an id'}`);
 
-/** What needs a person comes first, and what is unchanged last. */
-const urgencyOf = (item: RunItem): number =>
-  item.next_steps.length > 0 ? 0 : resultOf(item) === 'unchanged' ? 2 : 1;
+/** What needs a person comes first, and what is unchanged without remark last. */
+function urgencyOf(item: RunItem): number {
+  if (item.next_steps.length > 0) return 0;
+  return resultOf(item) === 'unchanged' && !item.problems?.length ? 2 : 1;
+}
 
 function Name(item: RunItem): VNode {
   const typeLabel = useTypeLabel();
@@ -39,7 +43,8 @@ function Name(item: RunItem): VNode {
   );
 }
 
-function Details(item: RunItem): VNode {
+function Details({ item, run }: { item: RunItem; run: Run }): VNode {
+  const policies = `/workspaces/${run.workspace}/tenants/${run.tenant_id}/policies`;
   const { problems = [], missing_permissions = [], unverified_permissions = [] } = item;
   const differences = (item.differences ?? []).filter((one) => typeof one !== 'string');
   const total = item.difference_count ?? differences.length;
@@ -61,6 +66,11 @@ function Details(item: RunItem): VNode {
           <Differences differences={differences} sides={['In the tenant', 'In the backup']} />
         </ViewDialog>
       )}
+      {item.policy_id && (
+        <ViewDialog title={nameOf(item)} text="See its versions">
+          <Versions policyPath={`${policies}/${item.policy_id}`} />
+        </ViewDialog>
+      )}
       <NextSteps steps={item.next_steps.filter(({ key }) => key !== 'run.review_items')} />
     </>
   );
@@ -68,14 +78,19 @@ function Details(item: RunItem): VNode {
 
 const tagsOf = (item: RunItem): string[] => [
   '',
-  ...(item.next_steps.length > 0 ? [NEEDS_PERSON] : []),
+  ...[NEEDS_PERSON, NOTABLE].slice(urgencyOf(item)),
   resultOf(item),
 ];
 
 function filtersOf(items: readonly RunItem[]): Options {
   const counts = new Map<string, number>();
   for (const tag of items.flatMap(tagsOf)) counts.set(tag, (counts.get(tag) ?? 0) + 1);
-  const names: Record<string, string> = { '': 'All', [NEEDS_PERSON]: 'Needs a person' };
+  const names: Record<string, string> = {
+    '': 'All',
+    [NEEDS_PERSON]: 'Needs a person',
+    [NOTABLE]: 'Changes and remarks',
+  };
+  if (counts.get(NOTABLE) === items.length) counts.delete(NOTABLE);
   return [...counts].map(([tag, count]) => [tag, `${names[tag] ?? words(tag)} (${count})`]);
 }
 
@@ -91,15 +106,17 @@ export function RunItems({ run, title }: { run: Run; title?: string }): VNode | 
     },
     () => isLive,
   );
-  const [filter, setFilter] = useState('');
+  const [chosen, setFilter] = useState<string>();
   const items = loaded.value ?? [];
+  const filters = isLive ? [] : filtersOf(items);
+  // Most of a restore is usually unchanged, and would bury the rest.
+  const filter = chosen ?? (filters.some(([tag]) => tag === NOTABLE) ? NOTABLE : '');
   const slice = useSlice(
     items.filter((item) => tagsOf(item).includes(filter)),
     filter,
   );
   const isSought = useStep() === 'run.review_items';
   if (loaded.value?.length === 0 && !isSought) return null;
-  const filters = isLive ? [] : filtersOf(items);
   return (
     <div role="group" aria-label="Items" tabIndex={-1} {...stepTarget('run.review_items')}>
       <Card
@@ -119,7 +136,7 @@ export function RunItems({ run, title }: { run: Run; title?: string }): VNode | 
               columns={{
                 Name: (item) => <Name {...item} />,
                 Result: (item) => <Badge state={resultOf(item)} />,
-                Details: (item) => <Details {...item} />,
+                Details: (item) => <Details item={item} run={run} />,
               }}
             />
           )}

@@ -55,7 +55,7 @@ const FIGURE_NAMES: Record<string, string> = {
 };
 
 /** The counts in a result that are not 0, those of nested objects too. */
-function figuresOf(result: Record<string, Json>, within = ''): [string, string][] {
+export function figuresOf(result: Record<string, Json>, within = ''): [string, string][] {
   return Object.entries(result).flatMap(([key, value]): [string, string][] => {
     if (value && typeof value === 'number')
       return [[FIGURE_NAMES[key] ?? words(within + key), value.toLocaleString('en')]];

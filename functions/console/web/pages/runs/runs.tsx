@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { withQuery } from '../../lib/api.ts';
 import { useWorkspace } from '../../lib/context.ts';
-import { counted, duration, words } from '../../lib/format.ts';
+import { duration, words } from '../../lib/format.ts';
 import {
   isActive,
   operationLabel,
@@ -18,6 +18,7 @@ import { Filter, type Options } from '../../ui/fields.tsx';
 import { Card, Page, Time } from '../../ui/layout.tsx';
 import { TenantLink, useTenantOptions } from '../../ui/parts.tsx';
 import { PagedTable } from '../../ui/table.tsx';
+import { figuresOf } from './report.tsx';
 
 export const runTitle = ({ type, parameters }: Run): string =>
   operationLabel(type) + (parameters.dry_run ? ' (dry run)' : '');
@@ -28,8 +29,8 @@ export const timeTaken = ({ started_at, completed_at }: Run): string | null =>
 function summaryOf(run: Run): string {
   const { done, total } = run.progress;
   if (isActive(run)) return run.waiting?.reason ?? (total > 0 ? `${done} of ${total}` : '');
-  const { item_count } = run.result ?? {};
-  return run.message ?? (typeof item_count === 'number' ? counted(item_count, 'object') : '');
+  const figures = figuresOf(run.result ?? {}).slice(0, 4);
+  return run.message ?? figures.map((figure) => figure.join(': ')).join(' · ');
 }
 
 interface RunTableProps {
