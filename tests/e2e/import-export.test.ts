@@ -59,6 +59,32 @@ describe('POST W/imports', () => {
     expect(await waitingUploads(app)).toEqual([]);
   });
 
+  it('seals an OMA-URI value that lost its mark, and still compares it with the tenant', async () => {
+    const { W, T, directory } = await app.tenant();
+    const custom = (value) => ({
+      ...typed('windows10CustomConfiguration'),
+      displayName: 'Custom',
+      omaSettings: [
+        { ...typed('omaSettingString'), displayName: 'Key', omaUri: './Key', value },
+        { ...typed('omaSettingInteger'), displayName: 'Age', omaUri: './Age', value: 30 },
+      ].map((one) => ({ ...one, isEncrypted: false, secretReferenceValueId: null })),
+    });
+    const imported = await upload(W, { a: custom('unmarked password') });
+    const [{ content }] = await app.api.backupItems(imported);
+    expect(content.omaSettings.map(({ value }) => value)).toEqual(['[secret]', 30]);
+    expect(await everythingStored(app)).not.toContain('unmarked password');
+
+    const collections = ['deviceManagement/deviceConfigurations'];
+    directory.add(collections[0], custom('unmarked password'));
+    const backup = await app.api.run(T, 'backup.create', { collections });
+    const omaChanges = async (from) =>
+      (await diff(W, from, backup))
+        .flatMap(({ differences }) => differences)
+        .filter(({ path }) => path.includes('omaSettings'));
+    expect(await omaChanges(imported)).toEqual([]);
+    expect(await omaChanges(await upload(W, { a: custom('another') }))).toHaveLength(1);
+  });
+
   it('makes no backup of files that hold no policy', async () => {
     const W = await app.api.workspace();
     expect(await upload(W, { 'a.json': { a: 1 } })).toMatchObject({

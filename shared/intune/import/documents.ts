@@ -4,7 +4,7 @@ import { parseJson, type ParseBudget } from '../../files/parse-json.ts';
 import { parseYaml } from '../../files/parse-yaml.ts';
 import { isZip } from '../../files/zip.ts';
 import type { Json } from '../../json.ts';
-import type { SourceFile } from './upload.ts';
+import { isAttachment, type SourceFile } from './upload.ts';
 
 export interface Document {
   readonly file: SourceFile;
@@ -20,7 +20,9 @@ const NAME_IN_YAML = /^(- )?['"]?(@odata\.type|displayName|settingCount|settings
 
 /** Parses a file by its content. Undefined for one that is neither JSON nor YAML. */
 export function readDocument(file: SourceFile, budget: ParseBudget): Document | undefined {
-  const bytes = file.read();
+  const bytes = attempt(() => file.read());
+  if (isAttachment(file.path) && (bytes instanceof FileError || isZip(bytes))) return undefined;
+  if (bytes instanceof FileError) throw bytes;
   if (isZip(bytes)) throw new FileError('A zip inside a zip is not opened. Send it on its own.');
   const claimsData = DATA_EXTENSIONS.has(file.extension);
   const decoded = attempt(() => decodeText(bytes));

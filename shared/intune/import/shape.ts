@@ -13,6 +13,8 @@ import type { SourceFile } from './upload.ts';
 const GUID_PREFIX = /^([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})_/i;
 /** Added by the old Intune PowerShell SDK and by exporters, for their own use. */
 const TOOL_PROPERTY = /(ODataType|ReferenceUrl)$|^(intunecd_name|versionInfo)$/;
+/** Intune encrypts the value of every OMA-URI setting of these types. */
+const ENCRYPTED_OMA_TYPE = /^omaSetting(String|StringXml|Base64)$/;
 
 /** Brings an exported object to the shape in which Graph gives it to a backup. */
 export function draftOf(candidate: Candidate, type: IntuneType, file: SourceFile): Draft {
@@ -75,9 +77,10 @@ function shapeOmaSettings(content: JsonObject): void {
       setting.value = setting.value.value ?? null;
       setting.isEncrypted = true;
     }
-    if (typeof setting.value === 'string' && odataTypeOf(setting) === 'omaSettingStringXml') {
-      setting.value = omaWireValue(setting, setting.value);
-    }
+    if (typeof setting.value !== 'string') continue;
+    setting.value = omaWireValue(setting, setting.value);
+    // Exporters clear the mark as they decrypt, so its absence does not show a value to be harmless.
+    if (ENCRYPTED_OMA_TYPE.test(odataTypeOf(setting))) setting.isEncrypted = true;
   }
 }
 

@@ -21,6 +21,17 @@ export interface SourceFile {
 }
 
 const MAX_PATH = 1024;
+const ATTACHMENT =
+  /\.(docx|xlsx|xlsm|pptx|vsdx|pbix|od[tsp]|pdf|mp4|intunewin|intunemac|(msix|appx)(bundle)?|nupkg|apk|ipa|jar|msi|exe|cab|pkg|dmg|iso)$/i;
+
+/** Documents and installers lie beside exports. Many are large, or are zips under another name. */
+export function isAttachment(path: string): boolean {
+  return ATTACHMENT.test(path);
+}
+
+function isArchive({ name, bytes }: UploadedFile): boolean {
+  return isZip(bytes) && !isAttachment(name);
+}
 
 /** Throws `ImportLimitError` for an upload past a limit. Reads only the directory of a zip. */
 export function checkUpload(upload: readonly UploadedFile[]): void {
@@ -32,7 +43,7 @@ export function listFiles(upload: readonly UploadedFile[]): SourceFile[] {
   if (upload.reduce((sum, file) => sum + file.bytes.length, 0) > uploadBytes) {
     throw new ImportLimitError(`The upload is over the limit of ${uploadBytes / MIB} MiB. Zip it.`);
   }
-  const severalZips = upload.filter((file) => isZip(file.bytes)).length > 1;
+  const severalZips = upload.filter(isArchive).length > 1;
   const files: SourceFile[] = [];
   let expanded = 0;
   const add = (entry: ZipEntry): void => {
@@ -47,7 +58,7 @@ export function listFiles(upload: readonly UploadedFile[]): SourceFile[] {
   };
 
   for (const { name, bytes } of upload) {
-    if (!isZip(bytes)) {
+    if (!isArchive({ name, bytes })) {
       add({ name, size: bytes.length, read: () => bytes });
       continue;
     }

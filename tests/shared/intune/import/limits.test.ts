@@ -40,6 +40,23 @@ describe('limits', () => {
       { result: 'imported' },
     ]);
   });
+
+  it('skips documents and installers, so that they cast no doubt on the rest', () => {
+    const inner = zipSync({ 'a.json': Buffer.from('{') });
+    const { files, origin } = read({
+      'Guide.docx': inner,
+      'setup.msi': new Uint8Array(importLimits.fileBytes + 1),
+      'all.zip': zipSync({ 'App.MSIX': inner }),
+      'policy.pdf': profile('Misnamed'),
+    });
+    expect(files.map(({ file, result }) => `${result} ${file}`)).toEqual([
+      'skipped Guide.docx',
+      'skipped setup.msi',
+      'skipped App.MSIX',
+      'imported policy.pdf',
+    ]);
+    expect(origin.collections).toMatchObject([{ complete: true }]);
+  });
 });
 
 describe('any input', () => {
