@@ -15,6 +15,10 @@ export interface BackfillForm {
 const MAX_BODY_BYTES = 64 * 1024 * 1024;
 const FIELDS: readonly string[] = [...TABLE_NAMES, 'app_key', 'dry_run'];
 
+function isTable(field: string): boolean {
+  return TABLE_NAMES.some((name) => name === field);
+}
+
 /** A misspelt field is refused, because passing over `dry_run` would make a real run of it. */
 export async function readBackfillForm(request: HttpRequest): Promise<BackfillForm> {
   const body = await readBytes(request, MAX_BODY_BYTES);
@@ -24,8 +28,12 @@ export async function readBackfillForm(request: HttpRequest): Promise<BackfillFo
     if (field !== 'dry_run') throw invalidField(field.slice(0, 200), 'Not allowed in the URL');
     return { field, bytes: Buffer.from(text) };
   });
+  // A browser sends this for a file input left blank. An empty file with a name is a failed export.
+  const filledIn = parts.filter(
+    ({ field, fileName, bytes }) => !isTable(field) || fileName !== '' || bytes.length > 0,
+  );
   const values = new Map<string, Buffer>();
-  for (const { field, bytes } of [...parts, ...inQuery]) {
+  for (const { field, bytes } of [...filledIn, ...inQuery]) {
     if (!FIELDS.includes(field)) throw invalidField(field.slice(0, 200), 'Unknown field');
     if (values.has(field)) throw invalidField(field, 'Sent twice');
     values.set(field, bytes);

@@ -29,9 +29,10 @@ export const backfillRoutes: Route[] = [
         initiator: call.actor,
         idempotencyKey: idempotencyKeyOf(request),
       };
-      const started = files.tenants
-        ? startWithUpload(services, orchestrations, start, Buffer.from(JSON.stringify(legacy)))
-        : startRun(services, orchestrations, start);
+      const started =
+        Object.keys(files).length > 0
+          ? startWithUpload(services, orchestrations, start, Buffer.from(JSON.stringify(legacy)))
+          : startRun(services, orchestrations, start);
       return startedReply(call, await started);
     },
   }),

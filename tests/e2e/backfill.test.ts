@@ -50,6 +50,10 @@ const changing = (files, table, from, to) => ({
   ...files,
   [table]: files[table].replace(from, to),
 });
+const oldConnectionOf = async (item) =>
+  (await app.api.all(`${tenantPath(item)}/connections`)).find(
+    ({ display_name }) => display_name === 'Old directory',
+  );
 const written = async () => [app.vault.writeCount, await configRows(app)];
 
 describe('the backfill', () => {
@@ -122,7 +126,7 @@ describe('the backfill', () => {
       client_secret: 'new',
     });
     await app.api.ok('DELETE', tenantPath(items[7]));
-    const [, old] = await app.api.all(`${tenantPath(items[8])}/connections`);
+    const old = await oldConnectionOf(items[8]);
     await app.api.ok('POST', `${tenantPath(items[8])}/connections/${old.id}/make-default`);
     await app.api.ok('DELETE', C(8));
     const before = await written();
@@ -176,7 +180,7 @@ describe('the backfill', () => {
 
   it('with no files repairs defaults only', async () => {
     const { items } = await backfill(app, freshSample());
-    const [, old] = await app.api.all(`${tenantPath(items[2])}/connections`);
+    const old = await oldConnectionOf(items[2]);
     await app.api.ok('DELETE', `${tenantPath(items[2])}/connections/${old.id}`);
     const repair = await report(app, await app.api.ok('POST', '/backfill'));
     const resultOf = ({ tenant_id }) =>
@@ -185,6 +189,35 @@ describe('the backfill', () => {
     expect(await stateOf(app, items)).toEqual(
       STATE.with(2, ['microsoft Production default sample~connection.30']),
     );
+  });
+
+  it.each([
+    ['provider_connections', 'tenants was not sent', 7],
+    ['provider_credentials', 'provider_connections was not sent', 4],
+  ])('reports the rows of %s sent alone, and writes nothing', async (table, words, rows) => {
+    const before = await written();
+    const done = await backfill(app, { [table]: freshSample()[table] });
+    expect(done.run.outcome).toBe('partially_succeeded');
+    expect(done.run.message).toContain(words);
+    expect(resultsOf(done)).toEqual(Array(rows).fill('invalid'));
+    expect(await written()).toEqual(before);
+  });
+
+  it('makes no default while credentials show that connections were left out', async () => {
+    const files = freshSample();
+    const { provider_connections: _left, ...rest } = files;
+    const { items } = await backfill(app, rest);
+    expect(items.filter(({ connection_id }) => connection_id)).toEqual([]);
+    expect(items[0].message).toContain('Send provider_connections');
+    expect(await stateOf(app, (await backfill(app, files)).items)).toEqual(STATE);
+  });
+
+  it('takes a file input left blank as not sent, but refuses an empty file', async () => {
+    const { run } = await backfill(app, manyTenants(1), { provider_connections: '' });
+    expect(run.outcome).toBe('succeeded');
+    expect(run.message).toContain('taken to have no connection');
+    const form = backfillForm({ ...manyTenants(1), provider_connections: '' });
+    expect((await app.api.post('/backfill', form)).status).toBe(400);
   });
 
   it('refuses a bad file, a misspelt field and a stranger before anything is written', async () => {

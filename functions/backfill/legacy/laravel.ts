@@ -30,7 +30,7 @@ export function parseAppKeys(text: string): Buffer[] {
     const key = encoded ? Buffer.from(entry.replace('base64:', ''), 'base64') : Buffer.from(entry);
     if (key.length === 16 || key.length === 32) return key;
     throw new FileError(
-      `app_key is not a Laravel key: it has ${key.length} bytes, not 16 or 32. ` +
+      `Not a Laravel key: it has ${key.length} bytes, not 16 or 32. ` +
         'Send APP_KEY from .env, with its "base64:" prefix.',
     );
   });

@@ -16,6 +16,8 @@ export type TableName = (typeof TABLE_NAMES)[number];
 
 type TenantRow = Row<keyof typeof tenantsTable.columns>;
 
+const SEND_CONNECTIONS = 'Send provider_connections along with provider_credentials.';
+
 /** Joins and decrypts the tables. Throws a 400 for a file or a key that cannot be understood. */
 export function readExport(
   files: Partial<Record<TableName, Uint8Array>>,
@@ -25,8 +27,6 @@ export function readExport(
   const rowsOf = <C extends string>(name: TableName, shape: TableShape<C>): Row<C>[] => {
     const bytes = files[name];
     if (!bytes) return [];
-    const parent = TABLE_NAMES[TABLE_NAMES.indexOf(name) - 1];
-    if (parent && !files[parent]) throw invalidField(parent, `Send it along with ${name}`);
     const table = refusing(name, () => readTable(bytes, shape));
     const columns: ReadonlySet<string> = table.columns;
     if (name === 'tenants' && columns.has('provider') && columns.has('is_default')) {
@@ -42,6 +42,10 @@ export function readExport(
   const tenants = rowsOf('tenants', tenantsTable);
   const connections = rowsOf('provider_connections', connectionsTable);
   const credentials = rowsOf('provider_credentials', credentialsTable);
+
+  notes.push(...notesOnAbsentTables(files));
+  // Credentials prove that there are connections, so it cannot be assumed that a tenant has none.
+  const hasUnsentConnections = !files.provider_connections && credentials.length > 0;
 
   const tenantsById = indexBy(tenants, 'id');
   const connectionsByTenant = indexBy(connections, 'tenant_id');
@@ -73,6 +77,7 @@ export function readExport(
       name: nameCell(cells.name) ?? directory,
       credential: reader.ofTenant(MICROSOFT, cells.app_client_id, cells.app_client_secret),
       ...readConnections(connectionsByTenant.get(legacyId) ?? [], directory, sources),
+      ...(hasUnsentConnections && { hasUnreadConnection: true, faults: [SEND_CONNECTIONS] }),
     };
   };
 
@@ -90,6 +95,19 @@ export function readExport(
     ],
     notes: keyNote ? [keyNote, ...notes] : notes,
   };
+}
+
+/** Legacy ids mean something only within one export, so a row is never joined to an earlier run's. */
+function notesOnAbsentTables(files: Partial<Record<TableName, Uint8Array>>): string[] {
+  const notes = TABLE_NAMES.flatMap((name, index) => {
+    const child = TABLE_NAMES[index + 1];
+    if (files[name] || !child || !files[child]) return [];
+    return `${name} was not sent, so the rows of ${child} have no owner. Send them together.`;
+  });
+  if (files.tenants && !files.provider_connections && !files.provider_credentials) {
+    notes.push('provider_connections was not sent, so each tenant is taken to have no connection.');
+  }
+  return notes;
 }
 
 function refusing<T>(field: string, read: () => T): T {

@@ -143,7 +143,6 @@ describe('the legacy export', () => {
     ],
     [{ tenants: 'PK\x03\x04' }, 'workbook'],
     [{ tenants: sample.provider_connections }, 'provider_connections'],
-    [{ provider_connections: sample.provider_connections }, 'Send it along with'],
   ])('refuses file %#', (files, words) => {
     expect(() => read(files)).toThrow(words);
   });
