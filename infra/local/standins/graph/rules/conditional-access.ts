@@ -1,10 +1,11 @@
-import { isRecord, textOf, walk } from '../../values.ts';
-import { bodyOf } from '../protocol/call.ts';
+import { isRecord, strings, textOf, walk } from '../../values.ts';
+import { allowOnly, bodyOf } from '../protocol/call.ts';
 import { badRequest } from '../protocol/errors.ts';
+import { reviseObject } from '../resources/objects.ts';
 import { refuseForeign } from '../resources/references.ts';
 import { NAMED_LOCATIONS } from '../state/paths.ts';
 import { ACCESS } from './access.ts';
-import { NO_WRITES, type Rule } from './rule.ts';
+import { NO_WRITES, type Operation, type Rule } from './rule.ts';
 
 const BASE = 'identity/conditionalAccess';
 const STRENGTHS = `${BASE}/authenticationStrengths/policies`;
@@ -22,6 +23,18 @@ const UPSERTS: Rule['collectionOperations'] = Object.fromEntries(
     },
   ]),
 );
+
+const updateAllowedCombinations: Operation = (call, target) => {
+  const body = bodyOf(call);
+  allowOnly(body, ['allowedCombinations']);
+  const { object } = target;
+  if (object.policyType === 'builtIn') throw badRequest('A built-in policy cannot be changed.');
+  const currentCombinations = strings(body.allowedCombinations);
+  if (currentCombinations.length === 0) throw badRequest('A policy needs a combination.');
+  reviseObject(call.tenant, target, { ...object, allowedCombinations: currentCombinations });
+  const previousCombinations = object.allowedCombinations;
+  return { status: 200, body: { previousCombinations, currentCombinations } };
+};
 
 export const CONDITIONAL_ACCESS_RULES: Rule[] = [
   {
@@ -44,6 +57,8 @@ export const CONDITIONAL_ACCESS_RULES: Rule[] = [
     ...common,
     path: STRENGTHS,
     defaults: { policyType: 'custom' },
+    immutable: ['allowedCombinations'],
+    operations: { 'POST updateAllowedCombinations': updateAllowedCombinations },
     builtIn: ({ policyType }) => policyType === 'builtIn' && 'frozen',
   },
   { ...common, path: CONTEXTS, refuses: ['create'], collectionOperations: UPSERTS },

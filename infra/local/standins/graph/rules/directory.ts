@@ -61,6 +61,13 @@ const removePassword: Operation = (call, target) => {
   return { status: 204 };
 };
 
+/** The default branding is listed as the localization `0`. */
+const setDefaultBranding: Operation = (call, { object }) => {
+  const path = `organization/${object.id}/branding/localizations`;
+  call.tenant.put(path, { ...call.tenant.get(path, '0'), ...bodyOf(call), id: '0' });
+  return { status: 204 };
+};
+
 function getByIds(call: Call): Reply {
   const body = bodyOf(call);
   const ids = strings(body.ids);
@@ -94,7 +101,13 @@ function organization({ id, record }: Tenant): GraphObject[] {
 }
 
 export const DIRECTORY_RULES: Rule[] = [
-  { path: 'organization', access: ACCESS.organization, refuses: NO_WRITES, source: organization },
+  {
+    path: 'organization',
+    access: ACCESS.organization,
+    refuses: NO_WRITES,
+    source: organization,
+    operations: { 'PATCH branding': setDefaultBranding },
+  },
   {
     path: 'organization/*/branding/localizations',
     access: ACCESS.organization,
