@@ -7,6 +7,8 @@ import { TAGS } from '../support/intune-samples/index.ts';
 import { restoreSteps } from '../support/intune-samples/restore.ts';
 
 const root = process.env.CORPUS_DIR ?? '';
+/** In two files, with one id. */
+const TWICE = 'Win365 - OIB - Device Security - D - Resource Redirection - v1.0';
 
 describe.skipIf(!root)('restoring the corpus of real exports (CORPUS_DIR)', () => {
   const app = useApp();
@@ -27,9 +29,10 @@ describe.skipIf(!root)('restoring the corpus of real exports (CORPUS_DIR)', () =
     });
 
     const first = await restore(tenant, imported, parameters);
-    expect(first.result).toMatchObject({ created: 150, updated: 5, refused: 2, failed: 0 });
+    expect(first.result).toMatchObject({ created: 149, updated: 5, refused: 3, failed: 0 });
     expect(first.items.filter((item) => item.reason_code)).toMatchObject([
       { name: 'Default', reason_code: 'built_in' },
+      { name: TWICE, reason_code: 'ambiguous_match' },
       { name: 'macOS Enrollment Restriction', reason_code: 'not_restorable' },
     ]);
 
@@ -39,13 +42,14 @@ describe.skipIf(!root)('restoring the corpus of real exports (CORPUS_DIR)', () =
       'modified: Default',
       'added: Production',
       'added: Read Only Operator',
+      `unknown: ${TWICE}`,
       'removed: macOS Enrollment Restriction',
     ]);
 
     const written = writes(tenant).length;
     const second = await restore(tenant, imported, parameters);
-    // Two policies are in the corpus twice, so by now each of the four has two namesakes.
-    expect(second.result).toMatchObject({ unchanged: 151, refused: 6 });
+    // Two files with different ids share a name, so by now each has two namesakes.
+    expect(second.result).toMatchObject({ unchanged: 152, refused: 5 });
     expect(writes(tenant)).toHaveLength(written);
   }, 300_000);
 });

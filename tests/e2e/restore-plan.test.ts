@@ -318,6 +318,6 @@ describe('a plan', () => {
       outcome: 'cancelled',
       result: { updated: 1, skipped: 2, safety_backup_id: expect.any(String) },
     });
-    expect(calls(tenant)).toEqual([`PUT ${first.id}`, 'POST assign']);
+    expect(calls(tenant)).toEqual(['POST assign', `PUT ${first.id}`]);
   });
 });

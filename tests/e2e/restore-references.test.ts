@@ -11,27 +11,20 @@ import {
   TAGS,
   allDevices,
   base64,
-  catalogPolicy,
   exclude,
   include,
-  simpleSetting,
   typed,
 } from '../support/intune-samples/index.ts';
-import { restoreSteps } from '../support/intune-samples/restore.ts';
+import {
+  audience,
+  filter,
+  named,
+  policy,
+  restoreSteps,
+} from '../support/intune-samples/restore.ts';
 
 const app = useApp();
 const { pair, backup, preview, execute, restore, writes } = restoreSteps(app);
-const policy = (name: string, more = {}, value: unknown = 1) =>
-  catalogPolicy(name, [simpleSetting('limit', value)], more);
-const filter = (rule = 'narrow') => ({
-  displayName: 'Laptops',
-  platform: 'windows10AndLater',
-  rule,
-});
-const named = (tenant, name: string, collection = CATALOG) =>
-  tenant.directory.objects(collection).find((one) => (one.name ?? one.displayName) === name);
-const audience = (object) =>
-  (object.assignments ?? []).map(({ target }) => target.groupId ?? 'all');
 
 describe('assignments in another tenant', () => {
   it('finds groups by mapping, then unique exact name, and reports the rest', async () => {
@@ -245,7 +238,7 @@ describe('Conditional Access', () => {
     ]);
     expect(writes(target).map(({ body }: any) => body.state)).toEqual([
       'disabled',
-      'disabled',
+      undefined,
       'disabled',
     ]);
     expect((await preview(target, id)).result).toMatchObject({ unchanged: 3, refuse: 1 });

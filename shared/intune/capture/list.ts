@@ -52,7 +52,8 @@ export function stampOf(type: IntuneType, listed: JsonObject): string | undefine
   const listIsWhole = !type.byId && !type.parts;
   const stamped = type.stampCoversParts && typeof listed.lastModifiedDateTime === 'string';
   if (!(listIsWhole || stamped) || missingExpansions(type, listed).length > 0) return undefined;
-  if (Object.keys(listed).some((key) => key.endsWith('@odata.nextLink'))) return undefined;
+  // A list that Graph cut short, at any depth, hides the rest.
+  if (JSON.stringify(listed).includes('@odata.nextLink":')) return undefined;
   return digestOf({ ...listed, assignments: null, isAssigned: null });
 }
 

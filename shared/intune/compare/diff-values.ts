@@ -28,11 +28,20 @@ export interface Comparison {
 export interface CompareOptions {
   /** This side is a file, which says nothing of a property that it leaves out. */
   readonly partial?: 'from' | 'to';
+  /** `from` is Graph's copy of `to`, in which it may have filled in what says nothing. */
+  readonly filledIn?: boolean;
   /** Lets a secret be compared with a value in the clear. */
   readonly sealer?: Sealer;
 }
 
 type Value = Json | undefined;
+
+const NEUTRAL: readonly Value[] = ['', false, 0, 'none', 'notConfigured'];
+
+function isFilledIn(live: Value, wanted: Value): boolean {
+  if (wanted === undefined) return NEUTRAL.includes(live);
+  return (live ?? '') === '' && (wanted ?? '') === '';
+}
 
 export function groupBy<T>(values: readonly T[], keyOf: (value: T) => string): Map<string, T[]> {
   const groups = new Map<string, T[]>();
@@ -64,6 +73,7 @@ class Differ implements Comparison {
       // Graph names a value's type only where it is in doubt, and some exporters always do.
       if (key === '@odata.type' && (a === undefined || b === undefined)) continue;
       if (this.#leftOut(a, b, path === '')) continue;
+      if (this.options.filledIn && isFilledIn(a, b)) continue;
       this.#values(path === '' ? key : `${path}.${key}`, key, a, b);
     }
   }

@@ -8,13 +8,15 @@ import {
 import { FILTER_ID, FILTER_TYPE } from '../capture/references.ts';
 import type { IntuneType, MemberRule } from '../registry/intune-type.ts';
 import { DEFAULT_SCOPE_TAG, NO_ID } from '../registry/reference-kinds.ts';
-import { odataTypeOf } from '../registry/row.ts';
+import { odataTypeOf, pick } from '../registry/row.ts';
 
 /** Which arrays have no order. */
 export type Shape = Pick<IntuneType, 'members' | 'sets'>;
 
 const TIMESTAMPS = new Set(['createdDateTime', 'lastModifiedDateTime', 'modifiedDateTime']);
 const SET_BY_SERVICE = ['id', 'version', 'supportsScopeTags', 'isAssigned', 'assignments'];
+/** Besides its target. All else in an assignment, such as its policy's id, only describes it. */
+const ASSIGNMENT_OPTIONS = ['intent', 'settings', 'runSchedule', 'runRemediationScript'];
 export const SCOPE_TAG_PROPERTIES = ['roleScopeTagIds', 'roleScopeTags'];
 
 function isAnnotation(key: string): boolean {
@@ -48,9 +50,6 @@ function typeName(object: JsonObject): Json {
 function stripValue(shape: Shape, property: string, value: Json): Json {
   if (isJsonObject(value)) return strip(shape, value, []);
   if (!Array.isArray(value)) return value;
-  // An object without tags gets Default.
-  const onlyDefault = value.length === 1 && value[0] === DEFAULT_SCOPE_TAG;
-  if (onlyDefault && SCOPE_TAG_PROPERTIES.includes(property)) return [];
   const rule = memberRule(shape, property);
   const dropped = rule ? [...(rule.volatile ?? []), ...(rule.keepsId ? [] : ['id'])] : [];
   return value.map((member) =>
@@ -58,11 +57,20 @@ function stripValue(shape: Shape, property: string, value: Json): Json {
   );
 }
 
+/** An object without tags gets Default. Not so a role assignment, which then sees everything. */
+export function withoutDefaultTag(content: JsonObject): JsonObject {
+  const onlyDefault = SCOPE_TAG_PROPERTIES.filter((property) => {
+    const tags = content[property];
+    return Array.isArray(tags) && tags.length === 1 && tags[0] === DEFAULT_SCOPE_TAG;
+  });
+  return { ...content, ...Object.fromEntries(onlyDefault.map((property) => [property, []])) };
+}
+
 /** What an administrator chose, without what the service adds. It is compared, and written. */
 export function essenceOf(type: IntuneType, content: JsonObject): JsonObject {
   const essence = strip(type, content, [...SET_BY_SERVICE, ...(type.volatile ?? [])]);
   type.tidy?.(essence);
-  return essence;
+  return withoutDefaultTag(essence);
 }
 
 function targetEssence(assignment: JsonObject): JsonObject {
@@ -84,7 +92,7 @@ export function assignmentEssence(assignments: readonly JsonObject[]): JsonObjec
   return assignments
     .filter(({ source }) => (source ?? 'direct') === 'direct')
     .map((assignment) => {
-      const essence = strip({}, assignment, ['id', 'source', 'sourceId', '@odata.type']);
+      const essence = strip({}, pick(assignment, ASSIGNMENT_OPTIONS), []);
       if (essence.intent === 'apply') delete essence.intent;
       return { ...essence, target: targetEssence(assignment) };
     });

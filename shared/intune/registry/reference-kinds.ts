@@ -105,6 +105,11 @@ export function builtInName(kind: ReferenceKind, id: string): string | undefined
   return Object.hasOwn(builtIn, id) ? builtIn[id] : undefined;
 }
 
+/** True for ids such as `T_<guid>` too. No two tenants issue the same one. */
+export function holdsGuid(text: string): boolean {
+  return /[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}/i.test(text);
+}
+
 export function isGuid(text: string): boolean {
   return /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i.test(text);
 }

@@ -49,6 +49,8 @@ export interface Attempt {
 export interface WriteRules {
   /** Why this object cannot be written, and what to do about it. */
   refusal?(attempt: Attempt): string | undefined;
+  /** Why content from another tenant or a file must not overwrite this object. */
+  foreignRefusal?(wanted: JsonObject, live: JsonObject): string | undefined;
   /** An object that Microsoft supplies and keeps. Only its `grants` can be written. */
   isBuiltIn?(content: JsonObject): boolean;
   /** An object that each tenant has from the start. It is never created or assigned. */

@@ -17,7 +17,7 @@ function approvalPause(approval: Approval, { around }: Job): Pause {
 async function awaitApproval(job: Job): Promise<Pause | undefined> {
   const { flight } = job;
   if (!flight.approval) return undefined;
-  const status = await approvalStatus(flight.approval, job.around.graph);
+  const status = await approvalStatus(flight.approval, job.around.lookup);
   if (status === 'waiting') return approvalPause(flight.approval, job);
   if (status === 'completed') {
     flight.doubt = flight.approval.write;

@@ -1,12 +1,12 @@
 import { type JsonObject, textOf } from '../../json.ts';
 import type { GraphReader } from '../../microsoft/graph.ts';
 import { ProviderError, isCallFailure } from '../../microsoft/provider-error.ts';
-import { childPath, hasStatus } from '../registry/parts.ts';
 import type { Flight } from './flight.ts';
 
 export type Approval = NonNullable<Flight['approval']>;
 
-const REQUESTS = 'deviceManagement/operationApprovalRequests';
+type Lister = Pick<GraphReader, 'list'>;
+
 const LAPSES_AFTER_MS = 3 * 24 * 3_600_000;
 
 /** Intune ignores the justification where Multi Admin Approval is off. */
@@ -19,16 +19,12 @@ export function approvalHeaders(
     : { 'x-msft-approval-code': code };
 }
 
-async function findRequest(code: string, graph: GraphReader): Promise<JsonObject | undefined> {
-  try {
-    return await graph.get(childPath(REQUESTS, { id: code }));
-  } catch (error) {
-    if (!hasStatus(error, 400, 404)) throw error;
-    // Microsoft documents the code as the request's `requestId`, and tenants give it as its `id`.
-    return (await graph.list(REQUESTS)).find(
-      ({ id, requestId }) => id === code || requestId === code,
-    );
-  }
+/** Microsoft documents the code as the request's `requestId`, and tenants give it as its `id`. */
+async function findRequest(code: string, graph: Lister): Promise<JsonObject | undefined> {
+  return (await graph.list('deviceManagement/operationApprovalRequests')).find(
+    ({ id, requestId }) =>
+      [id, requestId].some((one) => textOf(one)?.toLowerCase() === code.toLowerCase()),
+  );
 }
 
 function denied({ code }: Approval, what: string): ProviderError {
@@ -38,7 +34,7 @@ function denied({ code }: Approval, what: string): ProviderError {
 /** `completed` means that the write has been made. Throws if it never will be approved. */
 export async function approvalStatus(
   approval: Approval,
-  graph: GraphReader,
+  graph: Lister,
 ): Promise<'waiting' | 'approved' | 'completed'> {
   const request = await findRequest(approval.code, graph).catch((error: unknown) => {
     if (!isCallFailure(error)) throw error;

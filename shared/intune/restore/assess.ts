@@ -85,13 +85,15 @@ function assessCreate(
 
 /** Members that are added to a set go wherever the set is assigned now. */
 function widensDelivery(
-  { item, live, isNew }: Situation,
+  { item, live, isNew, terms }: Situation,
   wanted: Wanted,
   differences: readonly Difference[],
 ): boolean {
   const delivers = intuneTypeOf(item.collection).write?.delivers;
+  const unspoken = terms.assignments === 'skip' || item.assignments === null;
   const held =
-    wanted.assignments === null && wanted.problems.some(({ part }) => part === 'assignments');
+    wanted.assignments === null &&
+    (unspoken || wanted.problems.some(({ part }) => part === 'assignments'));
   const adds = differences.some(
     (difference) => propertyOf(difference) === delivers && difference.to !== null,
   );
@@ -141,7 +143,7 @@ export function assess(situation: Situation): Assessment {
   if (writes.some(({ body }) => secrets.lacksAnyIn(body))) return verdict('refuse', NO_SECRET);
   if (widensDelivery(situation, wanted, differences)) {
     const message =
-      "Its members would reach devices through assignments that are not the backup's.";
+      "Its members would reach devices through assignments that are not the backup's. Restore it with its assignments, or unassign it first.";
     return verdict('refuse', blocker('reference_unresolved', message, 'assignments'));
   }
   if (!live) return verdict('create');

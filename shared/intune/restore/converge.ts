@@ -8,6 +8,7 @@ import { propertyOf } from './delta.ts';
 import { type Pause, watch } from './flight.ts';
 import type { Finish, Job } from './job.ts';
 import { STALE, blocker, isBlocker } from './problems.ts';
+import { readBack } from './read-back.ts';
 import { stateOf } from './target.ts';
 
 /** Once this run has begun writing, only a difference that the preview did not show can tell. */
@@ -36,9 +37,11 @@ function reasonToHold(job: Job, live: SealedItem, writes: readonly Write[]): Pau
   return ready ? undefined : watch(flight, 'Waiting for Intune to publish it', job.patienceMs);
 }
 
-async function verify(job: Job, { differences, problems }: Assessment): Promise<Finish | Pause> {
+async function verify(job: Job, assessment: Assessment): Promise<Finish | Pause> {
   delete job.flight.doubt;
-  if (differences.length === 0 || problems.some(isBlocker)) {
+  const { remaining, notes } = readBack(assessment.differences, job.entry, assessment.wanted);
+  const problems = [...assessment.problems, ...notes];
+  if (remaining.length === 0 || problems.some(isBlocker)) {
     return { problems: [...problems, ...(await lateTwins(job))] };
   }
   const differs = blocker(
@@ -46,7 +49,7 @@ async function verify(job: Job, { differences, problems }: Assessment): Promise<
     'What Graph gives back differs from what was written.',
   );
   const pause = watch(job.flight, 'Reading back what was written', job.around.settleMs / 5);
-  return pause ?? { problems: [differs, ...problems], remaining: differences };
+  return pause ?? { problems: [differs, ...problems], remaining };
 }
 
 /** Reads the object, sends what is still to be sent, and reads it back. */

@@ -2,9 +2,11 @@ import type { JsonObject } from '../../json.ts';
 import type { Sealer } from '../../storage/sealer.ts';
 import { comparableContent, diffAssignments } from '../compare/diff-items.ts';
 import { type Difference, diffObjects } from '../compare/diff-values.ts';
+import { withoutDefaultTag } from '../compare/essence.ts';
 import type { SealedItem } from '../item.ts';
 import { type IntuneType, intuneTypeOf } from '../registry/index.ts';
 import { omit } from '../registry/row.ts';
+import { withholdsKey } from '../secrets/index.ts';
 import type { Terms } from './plan.ts';
 import { type RestoreProblem, warning } from './problems.ts';
 import type { Wanted } from './wanted.ts';
@@ -30,16 +32,27 @@ export function fixedProperties({ write, listing }: IntuneType): string[] {
 
 export function deltaOf(live: SealedItem, wanted: Wanted, terms: Terms, sealer: Sealer): Delta {
   const type = intuneTypeOf(live.collection);
-  const options = { sealer, partial: terms.sourceDirectoryId === null ? 'to' : undefined } as const;
+  const partial = terms.sourceDirectoryId === null ? 'to' : undefined;
+  const options = { sealer, partial, filledIn: true } as const;
   const current = comparableContent(live);
   // Graph gains properties over time. One that the backup never saw is not ours to reset.
   const unspoken = Object.keys(current).filter((property) => !(property in wanted.content));
   const spoken: JsonObject = omit(current, unspoken);
-  const content = diffObjects(type, spoken, wanted.content, options);
+  const content = diffObjects(type, spoken, withoutDefaultTag(wanted.content), options);
+  const isWithheld = ({ path }: Difference): boolean =>
+    path === 'preSharedKey' && withholdsKey(live);
+  const unknown = [
+    ...content.unknown,
+    ...content.differences.filter(isWithheld).map(({ path }) => path),
+  ];
+  // A secret is written as `notEncrypted` and comes back as a token.
+  const known = content.differences.filter(
+    (difference) => !isWithheld(difference) && !difference.path.endsWith('.valueState'),
+  );
   const assignments = wanted.assignments
     ? diffAssignments(live.assignments ?? [], wanted.assignments, options)
     : [];
-  const all = [...content.differences, ...assignments];
+  const all = [...known, ...assignments];
   const changed = [...new Set(all.map(propertyOf))];
   const fixed = fixedProperties(type);
   return {
@@ -55,7 +68,7 @@ export function deltaOf(live: SealedItem, wanted: Wanted, terms: Terms, sealer: 
             property,
           ),
         ),
-      ...content.unknown.map((path) =>
+      ...unknown.map((path) =>
         warning(
           'secret_unavailable',
           `The secret at ${path} could not be compared.`,

@@ -1,32 +1,49 @@
-import { type Json, type JsonObject, isJsonObject } from '../../json.ts';
+import type { Json, JsonObject } from '../../json.ts';
+import type { Sealer } from '../../storage/sealer.ts';
 import { mapContentReferences } from '../capture/references.ts';
-import type { SealedItem } from '../item.ts';
+import { withSecretMarks } from '../compare/secret-marks.ts';
+import type { ItemSecret, SealedItem } from '../item.ts';
+import { NO_ID, builtInName, isGuid, referenceKinds } from '../registry/reference-kinds.ts';
 import { omit } from '../registry/row.ts';
+import { secretFingerprint } from '../secrets/index.ts';
+import type { Mappings } from './mappings.ts';
 import type { Resolution } from './plan.ts';
 import { type RestoreProblem, blocker } from './problems.ts';
-import { NO_ID, builtInName, isGuid, referenceKinds } from '../registry/reference-kinds.ts';
-import type { Mappings } from './mappings.ts';
-import { mapStrings, stringsIn } from './secret-values.ts';
-import type { SourceBackup } from './source.ts';
+import { SecretValues, mapStrings, stringsIn } from './secret-values.ts';
+import type { Source } from './source.ts';
 
 const GUIDS = /[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}/gi;
+const GUID_IN_BASE64 = 48;
 const SHIELD = '\0reference ';
 const PROSE = ['displayName', 'name', 'description'];
+
+/** Scripts, XML and profiles travel as base64. Latin-1 keeps their bytes as they are. */
+function decoded(text: string): string | undefined {
+  const isBase64 = text.length >= GUID_IN_BASE64 && !/[^A-Za-z0-9+/=\r\n]/.test(text);
+  return isBase64 ? Buffer.from(text, 'base64').toString('latin1') : undefined;
+}
+
+function guidsIn(value: Json): string[] {
+  return stringsIn(value)
+    .flatMap((text) => (decoded(text) ?? text).match(GUIDS) ?? [])
+    .map((id) => id.toLowerCase());
+}
 
 /** Ids of the source that can sit in a setting's text, where no rule remaps them: its own, say. */
 export class ForeignIds {
   readonly #ids: Set<string>;
 
   constructor(
-    { directoryId, items, references }: SourceBackup,
+    { backup, references }: Source,
     private readonly mappings: Mappings,
+    private readonly sealer: Sealer,
   ) {
-    const local = references.filter(
+    const local = [...backup.references, ...references].filter(
       ({ kind, id }) => !referenceKinds[kind].global && !builtInName(kind, id),
     );
     const ids = [
-      directoryId,
-      ...items.map(({ sourceId }) => sourceId),
+      backup.directoryId,
+      ...backup.items.map(({ sourceId }) => sourceId),
       ...local.map(({ id }) => id),
     ];
     this.#ids = new Set(
@@ -38,23 +55,50 @@ export class ForeignIds {
   withMapped(item: SealedItem): SealedItem {
     const shielded = mapContentReferences(item.collection, item.content, ({ id }) => SHIELD + id);
     const replace = (text: string): string =>
-      text.startsWith(SHIELD)
-        ? text.slice(SHIELD.length)
-        : text.replaceAll(GUIDS, (id) => this.mappings.get(id) ?? id);
-    return { ...item, content: mapStrings(shielded, replace) as JsonObject };
+      text.startsWith(SHIELD) ? text.slice(SHIELD.length) : this.#mapText(text);
+    return {
+      ...item,
+      content: mapStrings(shielded, replace) as JsonObject,
+      secrets: item.secrets.map((secret) => this.#mapSecret(secret)),
+    };
   }
 
-  /** One for each that a body still holds, unless the target turned out to have it too. */
-  problemsIn(body: Json, resolutions: Readonly<Record<string, Resolution>>): RestoreProblem[] {
-    const shared = Object.values(resolutions).map((one) => 'id' in one && one.id?.toLowerCase());
-    const texts = stringsIn(isJsonObject(body) ? omit(body, PROSE) : body);
-    return [...new Set(texts.flatMap((text) => text.toLowerCase().match(GUIDS) ?? []))]
-      .filter((id) => this.#ids.has(id) && !shared.includes(id) && this.mappings.get(id) !== id)
+  /** One for each that the item's body still holds, unless the target turned out to have it too. */
+  problemsIn(
+    body: JsonObject,
+    item: SealedItem,
+    live: SealedItem | undefined,
+    resolutions: Readonly<Record<string, Resolution>>,
+  ): RestoreProblem[] {
+    const idsOf = (content: JsonObject, owner: SealedItem): string[] =>
+      guidsIn(new SecretValues(owner, this.sealer).reveal(omit(content, PROSE)));
+    const shared = new Set([
+      ...Object.values(resolutions).map((one) => 'id' in one && one.id?.toLowerCase()),
+      ...(live ? idsOf(withSecretMarks(live), live) : []),
+    ]);
+    return [...new Set(idsOf(body, item))]
+      .filter((id) => this.#ids.has(id) && !shared.has(id) && this.mappings.get(id) !== id)
       .map((id) =>
         blocker(
           'foreign_id',
           `A setting holds ${id}, an id of the source tenant. Map it in mappings, to itself if it is meant.`,
         ),
       );
+  }
+
+  #mapText(text: string): string {
+    const inner = decoded(text);
+    const mapped = (inner ?? text).replaceAll(GUIDS, (id) => this.mappings.get(id) ?? id);
+    if (inner === undefined) return mapped;
+    return mapped === inner ? text : Buffer.from(mapped, 'latin1').toString('base64');
+  }
+
+  #mapSecret(secret: ItemSecret): ItemSecret {
+    if (secret.sealed === null) return secret;
+    const value = this.sealer.open(secret.sealed).toString();
+    const mapped = this.#mapText(value);
+    if (mapped === value) return secret;
+    const fingerprint = secretFingerprint(mapped, this.sealer);
+    return { ...secret, sealed: this.sealer.seal(mapped), fingerprint };
   }
 }

@@ -9,7 +9,7 @@ import type { Write } from '../registry/write-rules.ts';
 import { type Assessment, assess } from './assess.ts';
 import { propertyOf } from './delta.ts';
 import type { Flight } from './flight.ts';
-import { type Lookup, isLasting } from './lookup.ts';
+import { type Lookup, orIfLasting } from './lookup.ts';
 import { namesakesOf } from './match.ts';
 import type { PlanEntry, Terms, Work } from './plan.ts';
 import type { RestoreProblem } from './problems.ts';
@@ -59,7 +59,7 @@ export class Job {
     return this.around.settleMs * (this.type.write?.slowToAppear ? SLOW_FACTOR : 1);
   }
 
-  /** A group or filter of the assignments may have been deleted since the preview. */
+  /** A group or filter of the assignments may have been deleted or changed since the preview. */
   async recheckAudience(): Promise<void> {
     if (!this.entry.differences.some((one) => propertyOf(one) === 'assignments')) return;
     const checks = findReferences({ ...this.work.item, content: {} }).map(async (reference) => {
@@ -68,17 +68,16 @@ export class Job {
       if (!planned || 'entry' in planned || !('id' in planned) || builtInName(kind, planned.id))
         return;
       if (kind !== 'group' && kind !== 'filter') return;
-      const exists = await this.around.lookup
-        .has({ kind, id: planned.id })
-        .catch((error: unknown) => {
-          if (isLasting(error)) return true;
-          throw error;
-        });
-      if (!exists)
-        this.#gone.set(
-          referenceKey(reference),
-          `The ${kind} ${planned.id} is gone since the preview.`,
-        );
+      const { lookup } = this.around;
+      const { id, rule } = planned;
+      const check =
+        rule === undefined
+          ? lookup.has({ kind, id })
+          : lookup.filterRule(id).then((now) => now === rule);
+      const holds = await orIfLasting(check, true);
+      const what = kind === 'filter' ? 'is gone or has another rule' : 'is gone';
+      if (!holds)
+        this.#gone.set(referenceKey(reference), `The ${kind} ${id} ${what} since the preview.`);
     });
     await Promise.all(checks);
   }

@@ -22,7 +22,15 @@ export function isLasting(error: unknown): error is ProviderError {
   );
 }
 
-/** Finds what references point to in the target. Each question is put to Graph once. */
+/** For a question whose answer is not essential. */
+export function orIfLasting<T>(answer: Promise<T>, fallback: T): Promise<T> {
+  return answer.catch((error: unknown) => {
+    if (isLasting(error)) return fallback;
+    throw error;
+  });
+}
+
+/** Finds what a restore refers to in the target. Each question is put to Graph once. */
 export class Lookup {
   readonly #answers = new Map<string, Promise<JsonObject[]>>();
 
@@ -39,36 +47,42 @@ export class Lookup {
     }
     if (kind === 'admxDefinition') {
       const path = childPath(DEFINITIONS, { id });
-      const found = await this.#ask(path, () => one(unlessMissing(this.graph.get(path))));
+      const found = await this.#ask(path, () =>
+        one(orPlain(unlessMissing(this.graph.get(path)), () => Promise.resolve(undefined))),
+      );
       if (found.length > 0) return true;
     }
     return idsOf(await this.#all(kind)).includes(id);
   }
 
-  /** The ids of all objects with exactly this name. */
-  async named(kind: ReferenceKind, name: string): Promise<string[]> {
+  /** All objects with exactly this name. */
+  async named(kind: ReferenceKind, name: string): Promise<JsonObject[]> {
     const candidates = await (kind === 'group' ? this.#groupsLike(name) : this.#all(kind));
     const nameOf = kind === 'admxDefinition' ? definitionName : referentName;
-    return idsOf(candidates.filter((candidate) => nameOf(candidate) === name));
+    return candidates.filter((candidate) => nameOf(candidate) === name);
+  }
+
+  async filterRule(id: string): Promise<string | undefined> {
+    return textOf((await this.#all('filter')).find((filter) => filter.id === id)?.rule);
   }
 
   /** The fields of an ADMX definition. */
   fieldsOf(definitionId: string): Promise<JsonObject[]> {
-    return this.#list(`${childPath(DEFINITIONS, { id: definitionId })}/presentations`);
+    return this.list(`${childPath(DEFINITIONS, { id: definitionId })}/presentations`);
   }
 
   #all(kind: ReferenceKind): Promise<JsonObject[]> {
-    if (kind === 'admxDefinition') return this.#list(DEFINITIONS);
+    if (kind === 'admxDefinition') return this.list(DEFINITIONS);
     return this.#ask(kind, () => listReferents(kind, this.graph));
   }
 
   /** Entra's filter ignores case, so the caller compares again. */
   #groupsLike(name: string): Promise<JsonObject[]> {
     const filter = encodeURIComponent(`displayName eq '${name.replaceAll("'", "''")}'`);
-    return orPlain(this.#list(`groups?$filter=${filter}`), () => this.#list('groups'));
+    return orPlain(this.list(`groups?$filter=${filter}`), () => this.list('groups'));
   }
 
-  #list(path: string): Promise<JsonObject[]> {
+  list(path: string): Promise<JsonObject[]> {
     return this.#ask(path, () => this.graph.list(path));
   }
 

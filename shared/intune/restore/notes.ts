@@ -1,6 +1,8 @@
 import { comparableContent } from '../compare/diff-items.ts';
-import { isUnset } from '../compare/essence.ts';
+import { assignmentEssence, isUnset } from '../compare/essence.ts';
 import type { SealedItem } from '../item.ts';
+import { intuneTypeOf } from '../registry/index.ts';
+import { omit } from '../registry/row.ts';
 import { type RestoreProblem, blocker, warning } from './problems.ts';
 
 export function incompleteness(item: SealedItem): RestoreProblem[] {
@@ -13,6 +15,37 @@ export function incompleteness(item: SealedItem): RestoreProblem[] {
         part,
       ),
     );
+}
+
+/** Exporters write `[]` for parts that they did not read, so in a file that removes nothing. */
+export function withoutEmptyLists(
+  file: SealedItem,
+  live: SealedItem,
+): { item: SealedItem; notes: RestoreProblem[] } {
+  const { children = [] } = intuneTypeOf(file.collection).write ?? {};
+  const parts = children
+    .flatMap(({ properties }) => properties)
+    .filter(
+      (part) => part in file.content && isUnset(file.content[part]) && !isUnset(live.content[part]),
+    );
+  const unassigns =
+    file.assignments !== null &&
+    assignmentEssence(file.assignments).length === 0 &&
+    assignmentEssence(live.assignments ?? []).length > 0;
+  return {
+    item: {
+      ...file,
+      content: omit(file.content, parts),
+      assignments: unassigns ? null : file.assignments,
+    },
+    notes: [...parts, ...(unassigns ? ['assignments'] : [])].map((part) =>
+      warning(
+        'left_as_is',
+        `The file has no ${part}, and may have been exported without them. The target keeps its own.`,
+        part,
+      ),
+    ),
+  };
 }
 
 /** What the backup says nothing of, and so stays as the target or Intune's default has it. */

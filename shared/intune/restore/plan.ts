@@ -12,7 +12,8 @@ export interface SourceItem extends SealedItem {
 
 /** What a reference stands for in the target. */
 export type Resolution =
-  | { readonly id: string }
+  /** A filter comes with the rule that it had at the preview. */
+  | { readonly id: string; readonly rule?: string | undefined }
   /** The object of an earlier entry, once that has been restored. */
   | { readonly entry: number; readonly id?: string; readonly name: string }
   | { readonly unresolved: string };

@@ -20,7 +20,6 @@ import {
 } from './plan.ts';
 import { type RestoreProblem, blocker, providerProblem } from './problems.ts';
 import { Resolver } from './resolver.ts';
-import { SecretValues } from './secret-values.ts';
 import type { Source } from './source.ts';
 import { Target, locatorOf, stateOf } from './target.ts';
 
@@ -52,7 +51,7 @@ export class Planner {
     const own = isOwnDirectory(terms);
     this.#target = new Target(graph, sealer);
     this.#resolver = new Resolver(source, new Lookup(graph), mappings, own);
-    this.#foreignIds = own ? undefined : new ForeignIds(source.backup, mappings);
+    this.#foreignIds = own ? undefined : new ForeignIds(source, mappings, sealer);
   }
 
   /** The next `count` entries. They are read together, and each waits only for what it refers to. */
@@ -88,10 +87,7 @@ export class Planner {
   async #judge(item: SourceItem, before: Before): Promise<Verdict> {
     const type = intuneTypeOf(item.collection);
     const match = (await this.#matchesOf(type)).get(item) ?? { listed: undefined };
-    if ('ambiguous' in match) {
-      const advice = "Map its id to its counterpart's in mappings.";
-      return refuse(blocker('ambiguous_match', `${match.ambiguous} ${advice}`));
-    }
+    if ('ambiguous' in match) return refuse(blocker('ambiguous_match', match.ambiguous));
     const locator = match.listed && locatorOf(type, match.listed);
     const targetId = locator ? sourceIdOf(type, locator) : null;
     if (!isComplete(item)) return { ...refuse(...incompleteness(item)), targetId };
@@ -116,8 +112,7 @@ export class Planner {
       ...silences(item, this.terms.sourceDirectoryId === null ? undefined : live),
     ];
     const written = assessment.writes.length > 0 ? assessment.wanted.content : {};
-    const secrets = new SecretValues(prepared, this.sealer);
-    const foreign = this.#foreignIds?.problemsIn(secrets.reveal(written), resolutions) ?? [];
+    const foreign = this.#foreignIds?.problemsIn(written, prepared, live, resolutions) ?? [];
     if (foreign.length > 0) return { ...refuse(...foreign, ...problems), targetId, differences };
     if (action === 'refuse' || action === 'unchanged')
       return { action, targetId, differences, problems };
@@ -138,7 +133,7 @@ export class Planner {
   }
 
   #matchesOf(type: IntuneType): Promise<Map<SourceItem, Match>> {
-    const how = { mappings: this.mappings, ownDirectory: isOwnDirectory(this.terms) };
+    const how = { mappings: this.mappings, terms: this.terms };
     const matches =
       this.#matches.get(type) ??
       this.#target

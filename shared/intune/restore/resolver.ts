@@ -1,8 +1,11 @@
-import { textOf } from '../../json.ts';
+import { type JsonObject, textOf } from '../../json.ts';
 import type { FoundReference, Reference } from '../capture/references.ts';
-import { builtInName, isGuid, referenceKinds } from '../registry/reference-kinds.ts';
-import { type Lookup, isLasting } from './lookup.ts';
+import { filtersAlike } from '../registry/families/access.ts';
+import { intuneTypeOf } from '../registry/index.ts';
+import { builtInName, holdsGuid, isGuid, referenceKinds } from '../registry/reference-kinds.ts';
+import { type Lookup, isLasting, orIfLasting } from './lookup.ts';
 import type { Mappings } from './mappings.ts';
+import { isSameSort } from './match.ts';
 import type { PlanEntry, Resolution } from './plan.ts';
 import type { Source } from './source.ts';
 
@@ -17,8 +20,16 @@ export class Resolver {
 
   /** `entry` is the plan's line for the object that is referred to, if it has one. */
   async resolve(reference: FoundReference, entry?: PlanEntry): Promise<Resolution> {
+    const resolution = await this.#resolve(reference, entry);
+    if (reference.kind !== 'filter' || 'entry' in resolution || !('id' in resolution))
+      return resolution;
+    const { id } = resolution;
+    return { id, rule: await orIfLasting(this.lookup.filterRule(id), undefined) };
+  }
+
+  async #resolve(reference: FoundReference, entry?: PlanEntry): Promise<Resolution> {
     const { kind, id } = reference;
-    const mapped = this.#mapped(reference);
+    const mapped = await this.#mapped(reference);
     if (entry && (mapped === undefined || mapped === entry.targetId) && !builtInName(kind, id)) {
       const fromPlan = this.#fromPlan(reference, entry);
       if (fromPlan) return fromPlan;
@@ -36,13 +47,21 @@ export class Resolver {
     }
   }
 
-  /** A group and a scope tag may share a name, and the form of the target's id tells which is meant. */
-  #mapped(reference: Reference): string | undefined {
+  /** A group, a filter and a tag may share a name. The mapping is for the one that its target is. */
+  async #mapped(reference: Reference): Promise<string | undefined> {
     const name = this.source.nameOf(reference);
     const byId = name === reference.id ? undefined : this.mappings.get(reference.id);
-    const byName = this.mappings.get(name);
-    const fits = byName !== undefined && /^\d+$/.test(byName) === (reference.kind === 'scopeTag');
-    return byId ?? (fits ? byName : undefined);
+    const id = this.mappings.get(name);
+    if (byId !== undefined || name === undefined || id === undefined) return byId;
+    const rivals = this.source.kindsNamed(name).filter((kind) => kind !== reference.kind);
+    if (rivals.length === 0 || (await this.#has({ kind: reference.kind, id }))) return id;
+    const found = await Promise.all(rivals.map((kind) => this.#has({ kind, id })));
+    return found.includes(true) ? undefined : id;
+  }
+
+  /** Graph refuses to look for an id of the wrong form. */
+  #has(reference: Reference): Promise<boolean> {
+    return orIfLasting(this.lookup.has(reference), false);
   }
 
   #fromPlan(
@@ -73,7 +92,7 @@ export class Resolver {
       return this.ownDirectory ? { id } : this.#unresolved(reference, 'belongs to another tenant.');
     }
     // Tags are numbered in each tenant, so the same number elsewhere is another tag.
-    const idMayHold = this.ownDirectory || /[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}/i.test(id);
+    const idMayHold = this.ownDirectory || holdsGuid(id);
     const name = this.source.nameOf(reference);
     if (idMayHold && name !== id && (await this.lookup.has({ kind, id }))) return { id };
     if (name === undefined) {
@@ -86,7 +105,32 @@ export class Resolver {
       ([, known]) => known === name,
     );
     if (builtIn && kind === 'scopeTag') return { id: builtIn[0] };
-    return this.#theOne(reference, await this.lookup.named(kind, name));
+    return this.#findNamed(reference, name);
+  }
+
+  /** Where the backup holds the object, a namesake of another sort is not it. */
+  async #findNamed(reference: Reference, name: string): Promise<Resolution> {
+    const { kind, id } = reference;
+    const original = this.source.itemFor(reference);
+    const named = (await this.lookup.named(kind, name)).filter(
+      (one) => !original || isSameSort(intuneTypeOf(original.collection), original.content, one),
+    );
+    const [only, another] = named;
+    // In a file, what looks like a name may be an id after all.
+    if (!only && name === id && kind !== 'scopeTag' && (await this.#has(reference))) return { id };
+    if (
+      kind === 'filter' &&
+      original &&
+      only &&
+      !another &&
+      !filtersAlike(original.content, only)
+    ) {
+      return this.#unresolved(
+        reference,
+        'has another rule or platform in the target. Restore it too, or map it to accept that.',
+      );
+    }
+    return this.#theOne(reference, named);
   }
 
   async #findField(reference: FoundReference): Promise<Resolution> {
@@ -97,13 +141,11 @@ export class Resolver {
     const prefix = `${this.source.nameOf(owner)}#`;
     const fields = await this.lookup.fieldsOf(definition.id);
     const named = fields.filter(({ label }) => prefix + textOf(label) === reference.name);
-    return this.#theOne(
-      reference,
-      named.flatMap(({ id }) => textOf(id) ?? []),
-    );
+    return this.#theOne(reference, named);
   }
 
-  #theOne(reference: Reference, [id, ...others]: string[]): Resolution {
+  #theOne(reference: Reference, [first, ...others]: JsonObject[]): Resolution {
+    const id = textOf(first?.id);
     if (id === undefined) return this.#unresolved(reference, 'is not in the target.');
     if (others.length === 0) return { id };
     return this.#unresolved(

@@ -2,7 +2,7 @@ import { type Reference, findReferences, referenceKey } from '../capture/referen
 import { type Snapshot, namesIn } from '../compare/diff-snapshots.ts';
 import { groupBy } from '../compare/diff-values.ts';
 import { intuneTypeOf, intuneTypes } from '../registry/index.ts';
-import { isGuid, referenceKinds } from '../registry/reference-kinds.ts';
+import { type ReferenceKind, isGuid, referenceKinds } from '../registry/reference-kinds.ts';
 import type { SourceItem } from './plan.ts';
 
 export interface SourceBackup extends Pick<Snapshot, 'directoryId' | 'references'> {
@@ -18,6 +18,9 @@ function rankOf({ collection, content }: SourceItem): number {
 export class Source {
   /** Each comes after what it refers to. A place in this list is a plan entry's index. */
   readonly selection: readonly SourceItem[];
+  /** Those of all its items, once each. */
+  readonly references: readonly Reference[];
+  #byName: Map<string, Reference[]> | undefined;
   readonly #names: Map<string, string>;
   readonly #byCollection: Map<string, SourceItem[]>;
   readonly #indexes: Map<SourceItem, number>;
@@ -26,6 +29,8 @@ export class Source {
     readonly backup: SourceBackup,
     isSelected: (item: SourceItem) => boolean,
   ) {
+    const found = backup.items.flatMap(findReferences);
+    this.references = [...new Map(found.map((one) => [referenceKey(one), one])).values()];
     this.#names = namesIn(backup);
     this.#byCollection = groupBy(backup.items, ({ collection }) => collection);
     this.selection = this.#inRestoreOrder(isSelected);
@@ -47,6 +52,12 @@ export class Source {
     // Some tools write names where Graph has ids.
     const looksLikeId = isGuid(reference.id) || /^\d+$/.test(reference.id);
     return known ?? (this.backup.directoryId === null && !looksLikeId ? reference.id : undefined);
+  }
+
+  /** The kinds of object that the backup refers to by this name. */
+  kindsNamed(name: string): ReferenceKind[] {
+    this.#byName ??= groupBy(this.references, (reference) => this.nameOf(reference) ?? '');
+    return [...new Set(this.#byName.get(name)?.map(({ kind }) => kind))];
   }
 
   /** The item that a reference points to, if the backup holds it. */

@@ -1,4 +1,4 @@
-import { type JsonObject, objectsOf, stableStringify } from '../../json.ts';
+import { type JsonObject, objectsOf, stableStringify, textOf } from '../../json.ts';
 import {
   FILTER_ID,
   FILTER_TYPE,
@@ -6,6 +6,7 @@ import {
   mapAssignmentReferences,
 } from '../capture/references.ts';
 import { diffAssignments } from '../compare/diff-items.ts';
+import { groupBy } from '../compare/diff-values.ts';
 import { assignmentEssence } from '../compare/essence.ts';
 import { odataTypeOf } from '../registry/row.ts';
 import { type RestoreProblem, warning } from './problems.ts';
@@ -18,6 +19,17 @@ export interface WantedAssignments {
   /** Null if they are to be left as they are. */
   readonly assignments: JsonObject[] | null;
   readonly problems: RestoreProblem[];
+}
+
+interface Gap {
+  readonly message: string;
+  readonly widens: boolean;
+}
+
+interface Remapped {
+  readonly original: JsonObject;
+  readonly assignment: JsonObject;
+  readonly gaps: readonly Gap[];
 }
 
 function targetOf(assignment: JsonObject): JsonObject {
@@ -44,6 +56,23 @@ function flawOf(assignment: JsonObject): string | undefined {
     : undefined;
 }
 
+/** Two groups that were treated differently, such as one in and one out, cannot become one. */
+function collisionsIn(remapped: readonly Remapped[]): Gap[] {
+  const groupOf = (assignment: JsonObject): string => textOf(targetOf(assignment).groupId) ?? '';
+  const differ = (all: Remapped[], value: (one: Remapped) => string): boolean =>
+    new Set(all.map(value)).size > 1;
+  return [...groupBy(remapped, ({ assignment }) => groupOf(assignment))]
+    .filter(
+      ([, all]) =>
+        differ(all, ({ original }) => groupOf(original)) &&
+        differ(all, ({ assignment }) => stableStringify(assignment)),
+    )
+    .map(([id]) => ({
+      message: `Groups that are assigned in different ways would all be ${id} in the target.`,
+      widens: true,
+    }));
+}
+
 /**
  * The backup's assignments with the target's ids. One whose group cannot be found is left out. If
  * leaving something out would widen the rest, none is restored.
@@ -53,7 +82,7 @@ export function wantedAssignments(
   live: readonly JsonObject[] | undefined,
   resolve: Resolve,
 ): WantedAssignments {
-  const remapped = assignmentEssence(backedUp).map((original) => {
+  const remapped = assignmentEssence(backedUp).map((original): Remapped => {
     const flaw = flawOf(original);
     const gaps = flaw ? [{ message: flaw, widens: true }] : [];
     const [assignment = original] = mapAssignmentReferences([original], (reference) => {
@@ -65,9 +94,9 @@ export function wantedAssignments(
       });
       return reference.id;
     });
-    return { assignment, gaps };
+    return { original, assignment, gaps };
   });
-  const gaps = remapped.flatMap((one) => one.gaps);
+  const gaps = [...remapped.flatMap((one) => one.gaps), ...collisionsIn(remapped)];
   const whole = remapped.filter((one) => one.gaps.length === 0).map((one) => one.assignment);
   const distinct = [...new Map(whole.map((one) => [stableStringify(one), one])).values()];
   if (gaps.length === 0) return { assignments: distinct, problems: [] };

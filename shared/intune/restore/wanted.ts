@@ -1,10 +1,13 @@
-import type { JsonObject } from '../../json.ts';
+import { type JsonObject, objectsOf } from '../../json.ts';
 import { findReferences, mapContentReferences, referenceKey } from '../capture/references.ts';
-import { SCOPE_TAG_PROPERTIES, essenceOf } from '../compare/essence.ts';
+import { comparableContent } from '../compare/diff-items.ts';
+import { SCOPE_TAG_PROPERTIES, essenceOf, memberRule } from '../compare/essence.ts';
 import { withSecretMarks } from '../compare/secret-marks.ts';
 import type { SealedItem } from '../item.ts';
 import { intuneTypeOf } from '../registry/index.ts';
-import { omit } from '../registry/row.ts';
+import { holdsGuid } from '../registry/reference-kinds.ts';
+import { omit, pick } from '../registry/row.ts';
+import { withoutEmptyLists } from './notes.ts';
 import { type Terms, isOwnDirectory } from './plan.ts';
 import { type RestoreProblem, blocker, warning } from './problems.ts';
 import { type Resolve, type WantedAssignments, wantedAssignments } from './wanted-assignments.ts';
@@ -17,6 +20,25 @@ export interface Wanted extends WantedAssignments {
 
 const NO_TAG = '\0no tag';
 
+/** A file does not say where it is from, but its GUID does, unless Microsoft supplies the object. */
+function isOriginal(existing: SealedItem, { sourceId }: SealedItem, terms: Terms): boolean {
+  if (terms.sourceDirectoryId !== null) return isOwnDirectory(terms);
+  const isBuiltIn = intuneTypeOf(existing.collection).write?.isBuiltIn?.(existing.content);
+  return !isBuiltIn && existing.sourceId === sourceId && holdsGuid(sourceId ?? '');
+}
+
+/** A built-in role is in every tenant, and who else holds it there is none of the backup's business. */
+function keepOwnGrants(content: JsonObject, existing: SealedItem): void {
+  const type = intuneTypeOf(existing.collection);
+  const grants = type.write?.grants ?? '';
+  const rule = memberRule(type, grants);
+  if (!rule || !content[grants] || !type.write?.isBuiltIn?.(existing.content)) return;
+  const wanted = objectsOf(content[grants]);
+  const named = new Set(wanted.map((one) => rule.key(one)));
+  const own = objectsOf(comparableContent(existing)[grants]);
+  content[grants] = [...wanted, ...own.filter((one) => !named.has(rule.key(one)))];
+}
+
 function wantedContent(
   item: SealedItem,
   existing: SealedItem | undefined,
@@ -26,8 +48,8 @@ function wantedContent(
   const type = intuneTypeOf(item.collection);
   const grants = type.write?.grants ?? '';
   const skipped = terms.assignments === 'skip' ? [grants] : [];
-  const held =
-    existing && isOwnDirectory(terms) ? findReferences({ ...existing, assignments: [] }) : [];
+  const isItself = existing !== undefined && isOriginal(existing, item, terms);
+  const held = existing && isItself ? findReferences({ ...existing, assignments: [] }) : [];
   const problems: RestoreProblem[] = [];
   const untouched: string[] = [];
 
@@ -61,21 +83,32 @@ function wantedContent(
     if (Array.isArray(tags) && tags.includes(NO_TAG))
       kept[part] = tags.filter((tag) => tag !== NO_TAG);
   }
-  const content = essenceOf(type, kept);
+  // Tags are written as the backup spells them: none, or Default.
+  const content = { ...essenceOf(type, kept), ...pick(kept, SCOPE_TAG_PROPERTIES) };
   const restraint = type.write?.restrain?.(content, existing?.content);
   if (restraint) problems.push(warning('left_as_is', restraint));
+  if (existing && !isItself) {
+    const refusal = type.write?.foreignRefusal?.(content, existing.content);
+    if (refusal) problems.push(blocker('not_restorable', refusal));
+    keepOwnGrants(content, existing);
+  }
   return { content, problems };
 }
 
 /** `existing` is the target's object, unless this restore creates it. */
 export function wantedState(
-  item: SealedItem,
+  backedUp: SealedItem,
   existing: SealedItem | undefined,
   resolve: Resolve,
   terms: Terms,
 ): Wanted {
-  const type = intuneTypeOf(item.collection);
-  const { content, problems } = wantedContent(item, existing, resolve, terms);
+  const type = intuneTypeOf(backedUp.collection);
+  const { item, notes } =
+    existing && terms.sourceDirectoryId === null
+      ? withoutEmptyLists(backedUp, existing)
+      : { item: backedUp, notes: [] };
+  const { content, problems: ofContent } = wantedContent(item, existing, resolve, terms);
+  const problems = [...ofContent, ...notes];
   const assignable =
     type.assignments !== 'none' && !type.write?.isDefault?.(existing?.content ?? item.content);
   if (!assignable || terms.assignments === 'skip' || !item.assignments) {

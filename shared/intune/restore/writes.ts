@@ -1,31 +1,24 @@
-import { type JsonObject, objectsOf } from '../../json.ts';
+import type { JsonObject } from '../../json.ts';
 import type { GraphWriter } from '../../microsoft/graph.ts';
 import { listPathOf, pathOf } from '../capture/list.ts';
-import { comparableContent, diffAssignments } from '../compare/diff-items.ts';
+import { comparableContent } from '../compare/diff-items.ts';
 import type { Difference } from '../compare/diff-values.ts';
-import { SCOPE_TAG_PROPERTIES, assignmentEssence, isUnset } from '../compare/essence.ts';
+import { SCOPE_TAG_PROPERTIES } from '../compare/essence.ts';
 import type { SealedItem } from '../item.ts';
 import { type IntuneType, intuneTypeOf } from '../registry/index.ts';
-import { childPath } from '../registry/parts.ts';
-import { DEFAULT_SCOPE_TAG } from '../registry/reference-kinds.ts';
 import { omit, pick } from '../registry/row.ts';
 import type { Change, Write } from '../registry/write-rules.ts';
 import { secretProperties } from '../secrets/find.ts';
+import { withAssignWrites } from './assign-writes.ts';
 import { fixedProperties, propertyOf } from './delta.ts';
-import { narrows } from './wanted-assignments.ts';
 import type { Wanted } from './wanted.ts';
 
 type Urls = Pick<GraphWriter, 'urlOf'>;
 
-/** A null where Graph withholds a secret would erase it, and no tags means the Default tag. */
+/** A null where Graph withholds a secret would erase it. */
 function bodyOf(content: JsonObject, leftOut: readonly string[]): JsonObject {
   const withheld = [...secretProperties].filter((property) => content[property] === null);
-  const body = omit(content, [...leftOut, ...withheld]);
-  for (const property of SCOPE_TAG_PROPERTIES) {
-    if (Array.isArray(body[property]) && isUnset(body[property]))
-      body[property] = [DEFAULT_SCOPE_TAG];
-  }
-  return body;
+  return omit(content, [...leftOut, ...withheld]);
 }
 
 /** Where a new object goes. A parent that the backup does not choose is the directory itself. */
@@ -68,7 +61,8 @@ function updateWrite(
     ...pick(live.content, type.distinguishedBy?.includes('@odata.type') ? ['@odata.type'] : []),
   };
   // PUT would erase what a file leaves out.
-  const body = bodyOf(update === 'PUT' ? { ...comparableContent(live), ...typed } : typed, leftOut);
+  const kept = { ...comparableContent(live), ...pick(live.content, SCOPE_TAG_PROPERTIES) };
+  const body = bodyOf(update === 'PUT' ? { ...kept, ...typed } : typed, leftOut);
   if (typeof update === 'function') return update(body);
   return {
     method: update === 'PUT' ? 'PUT' : 'PATCH',
@@ -77,42 +71,7 @@ function updateWrite(
   };
 }
 
-/** In this order the policy never reaches a device that it neither had nor should have. */
-function oneByOne(
-  path: string,
-  live: readonly JsonObject[],
-  wanted: readonly JsonObject[],
-): Write[] {
-  const isAmong = (one: JsonObject, others: readonly JsonObject[]): boolean =>
-    others.some((other) => diffAssignments([one], [other]).length === 0);
-  const surplus = live.filter(
-    (one) => assignmentEssence([one]).length > 0 && !isAmong(one, wanted),
-  );
-  const lacking = wanted.filter((one) => !isAmong(one, live));
-  const list = `${path}/assignments`;
-  const remove = (one: JsonObject): Write => ({ method: 'DELETE', path: childPath(list, one) });
-  const add = (body: JsonObject): Write => ({ method: 'POST', path: list, body, adds: true });
-  return [
-    ...surplus.filter((one) => !narrows(one)).map(remove),
-    ...lacking.filter(narrows).map(add),
-    ...surplus.filter(narrows).map(remove),
-    ...lacking.filter((one) => !narrows(one)).map(add),
-  ];
-}
-
-function assignWrites(
-  type: IntuneType,
-  path: string,
-  live: SealedItem,
-  wanted: JsonObject[],
-): Write[] {
-  const assign = type.write?.assign ?? {};
-  if (assign === 'one by one') return oneByOne(path, objectsOf(live.assignments), wanted);
-  const { action = 'assign', key = 'assignments' } = assign;
-  return [{ method: 'POST', path: `${path}/${action}`, body: { [key]: wanted } }];
-}
-
-/** The writes that remove the differences: the object, its children, and its assignments last. */
+/** The writes that remove the differences. What takes devices or rights away goes first. */
 export function changeWrites(
   live: SealedItem,
   wanted: Wanted,
@@ -142,13 +101,17 @@ export function changeWrites(
   const own = differences
     .map(propertyOf)
     .filter((property) => !elsewhere.includes(property) && !carried(property));
-  return [
+  const ofChildren = children
+    .filter((child) => setBy(child).some(change.differs))
+    .flatMap((child) => child.writes(change));
+  const revokes = (write: Write): boolean =>
+    Boolean(type.write?.grants) && write.method === 'DELETE';
+  const content = [
+    ...ofChildren.filter(revokes),
     ...(own.length > 0 ? [updateWrite(type, live, change, own)] : []),
-    ...children
-      .filter((child) => setBy(child).some(change.differs))
-      .flatMap((child) => child.writes(change)),
-    ...(wanted.assignments && change.differs('assignments')
-      ? assignWrites(type, change.path, live, wanted.assignments)
-      : []),
+    ...ofChildren.filter((write) => !revokes(write)),
   ];
+  return wanted.assignments && change.differs('assignments')
+    ? withAssignWrites(content, live, wanted.assignments)
+    : content;
 }

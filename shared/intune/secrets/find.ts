@@ -1,6 +1,7 @@
 import { type Json, type JsonObject, isJsonObject } from '../../json.ts';
 import { isPlaceholder, omaWireValue } from '../registry/families/oma-settings.ts';
 import { odataTypeOf } from '../registry/row.ts';
+import { isNamedSecret } from './named.ts';
 
 export const SECRET_MASK = '[secret]';
 
@@ -28,12 +29,13 @@ export interface FoundSecret {
 
 function formOf(holder: JsonObject, key: string, value: string): FoundSecret['form'] | undefined {
   if (value === SECRET_MASK) return 'placeholder';
-  const isSecret =
+  const isMarked =
     key === 'value'
       ? holder.isEncrypted === true ||
         'valueState' in holder ||
         odataTypeOf(holder) === 'deviceManagementConfigurationSecretSettingValue'
       : secretProperties.has(key);
+  const isSecret = isMarked || isNamedSecret(holder, key, value);
   // Some exporters drop `isEncrypted` and keep the placeholder.
   if (!isSecret && !(key === 'value' && 'omaUri' in holder)) return undefined;
   if (isPlaceholder(value)) return 'placeholder';

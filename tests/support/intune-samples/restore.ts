@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import type { TestApp, TestTenant } from '../app.ts';
+import { CATALOG, catalogPolicy, simpleSetting } from './shapes.ts';
 
 /** The steps of a restore, through the API. */
 export function restoreSteps(app: TestApp) {
@@ -63,3 +64,18 @@ export function shortfalls(run: { items: any[] }) {
         `${name}: ${reason_code}: ${message} ${JSON.stringify(remaining_differences)}`,
     );
 }
+
+export const named = (tenant: TestTenant, name: string, collection = CATALOG): any =>
+  tenant.directory.objects(collection).find((one) => (one.name ?? one.displayName) === name);
+
+export const audience = (object: any) =>
+  (object.assignments ?? []).map(({ target }) => target.groupId ?? 'all');
+
+export const policy = (name: string, more = {}, value: unknown = 1) =>
+  catalogPolicy(name, [simpleSetting('limit', value)], more);
+
+export const filter = (rule = 'narrow', displayName = 'Laptops') => ({
+  displayName,
+  platform: 'windows10AndLater',
+  rule,
+});

@@ -1,7 +1,8 @@
 import type { Part } from '../intune-type.ts';
 import { childPath } from '../parts.ts';
+import { DEFAULT_SCOPE_TAG } from '../reference-kinds.ts';
 import { intune, keyedBy, known, row } from '../row.ts';
-import { objectsOf } from '../../../json.ts';
+import { type JsonObject, objectsOf, textOf } from '../../../json.ts';
 import { roleAssignmentWriter } from '../writers/role-assignments.ts';
 
 export const scopeTags = row({
@@ -13,9 +14,19 @@ export const scopeTags = row({
   assignments: 'own-list',
   volatile: ['isBuiltIn'],
   write: {
-    isBuiltIn: (tag) => tag.isBuiltIn === true,
+    isBuiltIn: (tag) => tag.isBuiltIn === true || tag.id === DEFAULT_SCOPE_TAG,
   },
 });
+
+const FILTER_SORT = ['platform', 'assignmentFilterManagementType'];
+
+/** Whether two filters let the same devices through. What a file leaves out is not held against it. */
+export function filtersAlike(a: JsonObject, b: JsonObject): boolean {
+  return ['rule', ...FILTER_SORT].every((property) => {
+    const [first, second] = [a, b].map((filter) => textOf(filter[property])?.trim());
+    return first === undefined || second === undefined || first === second;
+  });
+}
 
 export const filters = row({
   collection: 'deviceManagement/assignmentFilters',
@@ -30,10 +41,10 @@ export const filters = row({
   volatile: ['payloads'],
   write: {
     refusal: ({ changed }) =>
-      changed.includes('platform')
-        ? 'The filter of this name is for another platform. Rename one of them.'
+      FILTER_SORT.some((property) => changed.includes(property))
+        ? 'The filter of this name is for another platform or kind of management. Rename one of them.'
         : undefined,
-    createOnly: ['platform', 'assignmentFilterManagementType'],
+    createOnly: FILTER_SORT,
   },
 });
 

@@ -1,24 +1,44 @@
-import { objectsOf } from '../../../json.ts';
+import { type JsonObject, objectsOf } from '../../../json.ts';
+import type { GraphReader } from '../../../microsoft/graph.ts';
 import { ProviderError } from '../../../microsoft/provider-error.ts';
 import type { IntuneType, Part } from '../intune-type.ts';
-import { orPlain } from '../parts.ts';
+import { hasStatus, orPlain } from '../parts.ts';
 import { intune, keyedBy, known, odataTypeOf, row } from '../row.ts';
 
+type ReadSettings = (path: string, graph: GraphReader) => Promise<JsonObject[]>;
+
 /** Graph gives 25 settings a page unless asked for more. */
-export const catalogSettings: Part = {
-  name: 'settings',
-  async read(listed, path, graph) {
-    const settings = await orPlain(graph.list(`${path}/settings?$top=1000`), () =>
-      graph.list(`${path}/settings`),
-    );
-    const expected = listed.settingCount;
-    if (typeof expected === 'number' && settings.length < expected) {
-      const message = `Graph gave ${settings.length} of the policy's ${expected} settings.`;
-      throw new ProviderError('provider_rejected', message);
-    }
-    return { settings };
-  },
+const pagedSettings: ReadSettings = (path, graph) =>
+  orPlain(graph.list(`${path}/settings?$top=1000`), () => graph.list(`${path}/settings`));
+
+const expandedSettings: ReadSettings = async (path, graph) => {
+  const { settings, 'settings@odata.nextLink': link } = await graph.get(`${path}?$expand=settings`);
+  if (!Array.isArray(settings))
+    throw new ProviderError('provider_rejected', 'Graph gave no settings.');
+  return [...objectsOf(settings), ...(typeof link === 'string' ? await graph.list(link) : [])];
 };
+
+function countedSettings(read: ReadSettings): Part {
+  return {
+    name: 'settings',
+    async read({ settingCount }, path, graph) {
+      const settings = await read(path, graph);
+      if (typeof settingCount === 'number' && settings.length < settingCount) {
+        const message = `Graph gave ${settings.length} of the policy's ${settingCount} settings.`;
+        throw new ProviderError('provider_rejected', message);
+      }
+      return { settings };
+    },
+  };
+}
+
+/** For the types on which only `$expand` is known to work. Their own list is tried first, as it pages. */
+export const listedOrExpandedSettings = countedSettings((path, graph) =>
+  pagedSettings(path, graph).catch((error: unknown) => {
+    if (!hasStatus(error, 400, 404, 405)) throw error;
+    return expandedSettings(path, graph);
+  }),
+);
 
 const settingMembers = {
   settings: { ...keyedBy('settingInstance.settingDefinitionId'), volatile: ['settingDefinitions'] },
@@ -30,7 +50,7 @@ const settingMembers = {
 export const builtOfSettings = {
   nameProperty: 'name',
   permissions: intune('Configuration'),
-  parts: [catalogSettings],
+  parts: [countedSettings(pagedSettings)],
   stampCoversParts: true,
   volatile: ['settingCount', 'creationSource', 'priorityMetaData'],
   members: settingMembers,
@@ -87,6 +107,7 @@ export const inventoryPolicies = row({
   ...builtOfSettings,
   collection: 'deviceManagement/inventoryPolicies',
   label: 'Inventory policies',
+  parts: [listedOrExpandedSettings],
   recognition: known(
     ['deviceManagementInventoryPolicy'],
     ['InventoryPolicies', 'Inventory Policies'],

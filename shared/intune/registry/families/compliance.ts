@@ -3,7 +3,7 @@ import type { ReferenceRule } from '../intune-type.ts';
 import { childList } from '../parts.ts';
 import { NO_ID } from '../reference-kinds.ts';
 import { intune, keyedBy, known, row } from '../row.ts';
-import { builtOfSettings, catalogSettings } from './catalog.ts';
+import { builtOfSettings, listedOrExpandedSettings } from './catalog.ts';
 import { defaultRules, namedRules, scheduledActionWriter } from '../writers/scheduled-actions.ts';
 
 const ACTIONS = 'scheduledActionsForRule.scheduledActionConfigurations';
@@ -83,7 +83,7 @@ export const catalogCompliancePolicies = row({
     ['platforms', 'technologies', 'scheduledActionsForRule'],
   ),
   parts: [
-    catalogSettings,
+    listedOrExpandedSettings,
     childList('scheduledActionsForRule', '?$expand=scheduledActionConfigurations'),
   ],
   stampCoversParts: false,

@@ -35,7 +35,7 @@ export const enrollmentConfigurations = row({
     refusal: ({ source }) =>
       odataTypeOf(source).endsWith('Configuration')
         ? undefined
-        : `${odataTypeOf(source)} is not a type of enrollment configuration. Correct @odata.type in the file.`,
+        : `${odataTypeOf(source)} is not a type of enrollment configuration. Correct @odata.type in the file: a restriction for one platform is a deviceEnrollmentPlatformRestrictionConfiguration with a platformType.`,
     isDefault: (configuration) => configuration.priority === 0,
     createOnly: ['platformType'],
     children: [replacedBy('priority', 'setPriority')],

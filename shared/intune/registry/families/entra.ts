@@ -1,8 +1,9 @@
-import { type JsonObject, isJsonObject, textOf } from '../../../json.ts';
+import { isJsonObject } from '../../../json.ts';
 import type { IntuneType, ReferenceRule } from '../intune-type.ts';
 import type { ReferenceKind } from '../reference-kinds.ts';
 import { keyedBy, known, row } from '../row.ts';
 import { idsOnly } from './profile-links.ts';
+import { lockOutRisk, neverSwitchOn } from '../writers/conditional-access.ts';
 import { replacedBy } from '../writers/members.ts';
 import { childPath } from '../parts.ts';
 
@@ -70,20 +71,6 @@ function conditions(at: string, name: string, kind: ReferenceKind): ReferenceRul
   return bothWays(name).map((property) => ({ at: `conditions.${at}.${property}`, kind }));
 }
 
-const STATES = ['disabled', 'enabledForReportingButNotEnforced', 'enabled'];
-
-/** A policy that locks everyone out cannot be undone from here, so a state is never raised. */
-function neverSwitchOn(wanted: JsonObject, live: JsonObject | undefined): string | undefined {
-  const level = (policy: JsonObject | undefined): number =>
-    Math.max(0, STATES.indexOf(textOf(policy?.state) ?? ''));
-  const backedUp = level(wanted);
-  const allowed = Math.min(backedUp, level(live));
-  wanted.state = STATES[allowed] ?? 'disabled';
-  return allowed < backedUp
-    ? `It was ${STATES[backedUp]} and is left ${wanted.state}. Review it, then switch it on in Entra.`
-    : undefined;
-}
-
 export const conditionalAccessPolicies = row({
   ...conditionalAccess,
   collection: 'identity/conditionalAccess/policies',
@@ -118,7 +105,7 @@ export const conditionalAccessPolicies = row({
     { at: 'grantControls.termsOfUse', kind: 'tenantObject' },
     { at: 'grantControls.authenticationStrength.id', kind: 'authenticationStrength' },
   ],
-  write: { restrain: neverSwitchOn },
+  write: { restrain: neverSwitchOn, foreignRefusal: lockOutRisk },
 });
 
 export const signInBranding = row({

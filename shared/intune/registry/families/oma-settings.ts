@@ -3,9 +3,9 @@ import { ProviderError } from '../../../microsoft/provider-error.ts';
 import type { Part } from '../intune-type.ts';
 import { odataTypeOf } from '../row.ts';
 
-/** What Graph shows in place of an encrypted value: asterisks, or `<a/>` in base64 for XML. */
+/** What Graph shows in place of an encrypted value: asterisks, plain or in base64, or `<a/>` in base64. */
 export function isPlaceholder(value: Json | undefined): boolean {
-  return typeof value === 'string' && /^(\*{3,}|PGEvPg==)$/.test(value);
+  return typeof value === 'string' && /^(\*{3,}|KioqKg==|PGEvPg==)$/.test(value);
 }
 
 /** Graph takes an XML value as base64 only, yet decrypts it to text. */

@@ -6,6 +6,7 @@ import {
   isRestorable,
 } from '../../../../shared/intune/registry/index.ts';
 import { referenceKinds } from '../../../../shared/intune/registry/reference-kinds.ts';
+import { secretProperties } from '../../../../shared/intune/secrets/find.ts';
 
 const code = (names: readonly string[]) => names.map((name) => `\`${name}\``).join(', ');
 
@@ -46,6 +47,26 @@ ${written.map((type) => row(type.label, code([type.collection]), code(type.permi
 | Type | Collection | Read with | Why it is not restored |
 | --- | --- | --- | --- |
 ${recorded.map((type) => row(type.label, code([type.collection]), code(type.permissions.read), type.recordOnly!)).join('\n')}
+
+## What a sync trusts
+
+A sync always compares all that the list shows of an object, such as a compliance policy's actions, and always reads its assignments. For the types below it skips the reads besides the list while nothing listed has changed. It thus trusts \`lastModifiedDateTime\` to move when a setting, a script's body, an encrypted value or a link does, which is unverified. A backup and a restore trust nothing and read everything.
+
+${intuneTypes
+  .filter((type) => type.stampCoversParts && (type.byId ?? type.parts))
+  .map(({ label }) => `- ${label}`)
+  .join('\n')}
+
+## Secrets
+
+These are sealed before they are stored, masked in replies, diffs and exports, and restored intact:
+
+- Encrypted OMA-URI values, and the settings catalog's secret settings.
+- The properties ${code([...secretProperties])}.
+- A value of an app configuration or of VPN data whose name ends in password, passphrase, secret, token, or API, license, private or shared key. Switches such as \`true\` and variables such as \`{{mail}}\` are not.
+- The whole of a \`.mobileconfig\` profile or an app configuration's XML or JSON, if it has a value with such a name.
+
+**Any other secret is stored as it is, and every reader of the workspace can see it.** That includes one in a script's body, a BIOS file, an administrative template or a plain text setting, a certificate's data, and a value with another name.
 
 ## Adding a type
 

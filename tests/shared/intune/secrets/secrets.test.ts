@@ -65,6 +65,7 @@ describe('secrets', () => {
   it.each([
     ['asterisks', { omaSettings: [omaSetting('omaSettingString', 'Key', '****', true)] }],
     ['an XML placeholder', { omaSettings: [omaSetting('omaSettingStringXml', 'Key', 'PGEvPg==')] }],
+    ['asterisks in base64', { omaSettings: [omaSetting('omaSettingBase64', 'Key', 'KioqKg==')] }],
     ['the mask', { preSharedKey: SECRET_MASK }],
     [
       'a token',
@@ -80,6 +81,28 @@ describe('secrets', () => {
       problems: [{ code: 'secret_unavailable' }],
     });
     expect(JSON.stringify(sealed.content)).toContain(SECRET_MASK);
+  });
+
+  const plist = (key: string, value: string) => base64(`<key>${key}</key>\n\t${value}`);
+  const android = (key: string) =>
+    base64(JSON.stringify({ managedProperty: [{ key, valueString: 'hunter2' }] }));
+
+  it.each([
+    [true, { customSettings: [{ name: 'com.vendor.apiKey', value: 'hunter2' }] }],
+    [true, { settings: [{ appConfigKey: 'Proxy_Password', appConfigKeyValue: 'hunter2' }] }],
+    [true, { customData: [{ key: 'clientSecret', value: 'hunter2' }] }],
+    [true, { payload: plist('Password', '<string>hunter2</string>') }],
+    [true, { encodedSettingXml: plist('EnrollmentToken', '<string>hunter2</string>') }],
+    [true, { payloadJson: android('user_token') }],
+    [false, { customSettings: [{ name: 'RequirePassword', value: 'true' }] }],
+    [false, { customSettings: [{ name: 'PasswordResetUrl', value: 'https://example.com' }] }],
+    [false, { payload: plist('RegistrationToken', '<string>{{DEVICEREGISTRATION}}</string>') }],
+    [false, { payload: plist('askForPassword', '<true/>') }],
+    [false, { payloadJson: android('server') }],
+  ])('are told by their names (%s): %j', async (isSecret, content) => {
+    const sealed = sealItem(item(content), sealer);
+    expect(JSON.stringify(sealed.content).includes(SECRET_MASK)).toBe(isSecret);
+    expect(await openItem(sealed, open)).toEqual(item(content));
   });
 
   it('say when Graph withholds a Wi-Fi key', () => {

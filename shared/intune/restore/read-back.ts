@@ -1,0 +1,42 @@
+import { textOf } from '../../json.ts';
+import type { Difference } from '../compare/index.ts';
+import { SECRET_MASK } from '../secrets/index.ts';
+import { propertyOf } from './delta.ts';
+import type { PlanEntry } from './plan.ts';
+import { type RestoreProblem, warning } from './problems.ts';
+import type { Wanted } from './wanted.ts';
+
+/** Why a difference that is left after writing is Graph's own doing, if it is. */
+function excuseFor(difference: Difference, entry: PlanEntry, wanted: Wanted): string | undefined {
+  const { path, from, to } = difference;
+  if (from === null && to === SECRET_MASK) {
+    return `Graph does not give the secret at ${path} back, so it could not be checked.`;
+  }
+  const appGroup = textOf(wanted.content.appGroupType) ?? '';
+  if (propertyOf(difference) === 'apps' && appGroup.startsWith('all')) {
+    return `Intune chooses the apps of ${appGroup} itself, and they differ from the backup's.`;
+  }
+  // A surplus member, another audience or a value that was to be cleared is no default.
+  const isDefault =
+    to === null &&
+    !path.endsWith(']') &&
+    !/^assignments.*\.target\b/.test(path) &&
+    !entry.differences.some((planned) => planned.path === path);
+  return isDefault ? `Graph filled in ${path}, which the backup leaves unset.` : undefined;
+}
+
+/** Sorts what still differs into failures and things that are only worth a note. */
+export function readBack(
+  differences: readonly Difference[],
+  entry: PlanEntry,
+  wanted: Wanted,
+): { remaining: Difference[]; notes: RestoreProblem[] } {
+  const remaining: Difference[] = [];
+  const notes: RestoreProblem[] = [];
+  for (const difference of differences) {
+    const excuse = excuseFor(difference, entry, wanted);
+    if (excuse) notes.push(warning('left_as_is', excuse, propertyOf(difference)));
+    else remaining.push(difference);
+  }
+  return { remaining, notes };
+}
