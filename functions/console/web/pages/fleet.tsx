@@ -30,6 +30,7 @@ interface Standing {
   last_sync:
     | (Record<'added' | 'modified' | 'removed', number> & {
         run_id: string;
+        outcome: string;
         baseline: boolean;
       })
     | null;
@@ -71,9 +72,11 @@ function Concerns({ attention }: Standing): VNode {
 function Drift({ last_sync }: Standing): VNode {
   const { path } = useWorkspace();
   if (!last_sync) return <span class="muted">–</span>;
-  const { added, modified, removed, baseline, run_id } = last_sync;
+  const { added, modified, removed, baseline, outcome, run_id } = last_sync;
   const changes = modified + removed + (baseline ? 0 : added);
-  if (changes === 0) return <span class="muted">None</span>;
+  // A sync that could not read everything cannot show that nothing changed.
+  if (changes === 0)
+    return <span class="muted">{outcome === 'succeeded' ? 'None' : 'Unknown'}</span>;
   return <a href={href(`${path}/runs/${run_id}`)}>{counted(changes, 'change')}</a>;
 }
 

@@ -4,7 +4,7 @@ import { useSession, useWorkspace } from '../lib/context.ts';
 import { words } from '../lib/format.ts';
 import { usePaged } from '../lib/use-load.ts';
 import type { Role } from '../lib/wire.ts';
-import { FormDialog } from '../ui/dialog.tsx';
+import { FormDialog, RemovalDialog } from '../ui/dialog.tsx';
 import { Field, Select } from '../ui/fields.tsx';
 import { Card, Page } from '../ui/layout.tsx';
 import { PagedTable } from '../ui/table.tsx';
@@ -58,16 +58,14 @@ export function Members(): VNode {
                 >
                   <Select label="Role" name="role" options={ROLES} value={role} />
                 </FormDialog>
-                <FormDialog
+                <RemovalDialog
                   title="Remove this member?"
-                  button={{ kind: 'quiet', children: 'Remove' }}
-                  needs="owner"
-                  kind="danger"
-                  submit="Remove"
+                  verb="Remove"
+                  quiet
                   onSubmit={() => change('DELETE', oid)}
                 >
                   <code>{oid}</code>
-                </FormDialog>
+                </RemovalDialog>
               </div>
             ),
           }}

@@ -6,7 +6,7 @@ import { words } from '../lib/format.ts';
 import { usePaged } from '../lib/use-load.ts';
 import { Badge } from '../ui/badge.tsx';
 import { Button } from '../ui/button.tsx';
-import { FormDialog, ViewDialog } from '../ui/dialog.tsx';
+import { FormDialog, RemovalDialog, ViewDialog } from '../ui/dialog.tsx';
 import { Check, Field, Select } from '../ui/fields.tsx';
 import type { Entered } from '../ui/form.tsx';
 import { Card, Page, Time } from '../ui/layout.tsx';
@@ -125,16 +125,14 @@ export function Webhooks(): VNode {
             Events: ({ events }) =>
               events.length === EVENTS.length ? 'All' : events.map(words).join(', '),
             Actions: ({ id, name }) => (
-              <FormDialog
+              <RemovalDialog
                 title={`Delete ${name}?`}
-                button={{ kind: 'quiet', children: 'Delete' }}
-                needs="owner"
-                kind="danger"
-                submit="Delete"
+                verb="Delete"
+                quiet
                 onSubmit={() => send('DELETE', `${path}/${id}`).then(paged.reload)}
               >
                 <p>Messages that are still waiting are dropped.</p>
-              </FormDialog>
+              </RemovalDialog>
             ),
           }}
         />

@@ -4,6 +4,8 @@ import { PLATFORM, WorkspaceContext } from '../lib/context.ts';
 import { usePlace } from '../lib/router.ts';
 import { useLoad } from '../lib/use-load.ts';
 import type { Tenant, Workspace } from '../lib/wire.ts';
+import { Button } from '../ui/button.tsx';
+import { Notice } from '../ui/notice.tsx';
 import { NotFound } from '../ui/states.tsx';
 import { Audit } from './audit.tsx';
 import { Backfill } from './backfill.tsx';
@@ -47,6 +49,14 @@ export function WorkspacePages({ workspace }: { workspace: Workspace }): VNode {
   const page = id ? Detail && <Detail key={id} id={id} /> : List && <List />;
   return (
     <WorkspaceContext.Provider value={{ ...workspace, path, tenants }}>
+      {tenants.error && (
+        <Notice tone="warn" role="alert" title="The tenants' names could not be loaded.">
+          <p>{tenants.error.message}</p>
+          <div class="row">
+            <Button onClick={tenants.reload}>Try again</Button>
+          </div>
+        </Notice>
+      )}
       {page ?? <NotFound detail="There is no such page." />}
     </WorkspaceContext.Provider>
   );

@@ -55,6 +55,17 @@ export function FormDialog({ title, button, ...form }: FormDialogProps): VNode {
   );
 }
 
+interface RemovalProps extends Pick<FormDialogProps, 'title' | 'onSubmit' | 'children'> {
+  verb: 'Delete' | 'Remove';
+  /** For a table row. */
+  quiet?: boolean;
+}
+
+export function RemovalDialog({ verb, quiet, ...dialog }: RemovalProps): VNode {
+  const button = { kind: quiet ? 'quiet' : 'danger', children: verb } as const;
+  return <FormDialog {...dialog} button={button} needs="owner" kind="danger" submit={verb} />;
+}
+
 interface ViewProps {
   title: string;
   text?: string;

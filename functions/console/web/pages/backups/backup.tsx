@@ -7,7 +7,7 @@ import { useGet, usePaged } from '../../lib/use-load.ts';
 import type { Backup, BackupItem } from '../../lib/wire.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { Button } from '../../ui/button.tsx';
-import { FormDialog, ViewDialog } from '../../ui/dialog.tsx';
+import { FormDialog, RemovalDialog, ViewDialog } from '../../ui/dialog.tsx';
 import { Filter, Select } from '../../ui/fields.tsx';
 import { Card, JsonView, Page } from '../../ui/layout.tsx';
 import { Notice } from '../../ui/notice.tsx';
@@ -26,16 +26,13 @@ function Actions({ backup }: { backup: Backup }): VNode {
   };
   return (
     <>
-      <FormDialog
+      <RemovalDialog
         title="Delete this backup?"
-        button={{ kind: 'danger', children: 'Delete' }}
-        needs="owner"
-        kind="danger"
-        submit="Delete"
+        verb="Delete"
         onSubmit={() => send('DELETE', own).then(() => navigate(href(`${path}/backups`)))}
       >
         <p>This cannot be undone.</p>
-      </FormDialog>
+      </RemovalDialog>
       <Button onClick={() => download(`${own}/export`)}>Export</Button>
       <a class="button" href={href(`${path}/diff?to=${backup.id}`)}>
         Compare

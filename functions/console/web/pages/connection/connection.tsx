@@ -7,7 +7,7 @@ import { useGet } from '../../lib/use-load.ts';
 import type { Connection } from '../../lib/wire.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { Button } from '../../ui/button.tsx';
-import { FormDialog } from '../../ui/dialog.tsx';
+import { FormDialog, RemovalDialog } from '../../ui/dialog.tsx';
 import { Field } from '../../ui/fields.tsx';
 import { Card, Facts, Page, Time } from '../../ui/layout.tsx';
 import { Notice } from '../../ui/notice.tsx';
@@ -45,16 +45,9 @@ function Actions({ connection, path, onChanged }: ConnectionProps): VNode {
       >
         <Field label="Name" name="display_name" initial={display_name} />
       </FormDialog>
-      <FormDialog
-        title={`Delete ${display_name}?`}
-        button={{ kind: 'danger', children: 'Delete' }}
-        needs="owner"
-        kind="danger"
-        submit="Delete"
-        onSubmit={remove}
-      >
+      <RemovalDialog title={`Delete ${display_name}?`} verb="Delete" onSubmit={remove}>
         <p>Its secret is deleted from Key Vault. The app in Entra stays as it is.</p>
-      </FormDialog>
+      </RemovalDialog>
     </>
   );
 }

@@ -6,7 +6,7 @@ import { href } from '../../lib/router.ts';
 import { useLoad } from '../../lib/use-load.ts';
 import type { List } from '../../lib/wire.ts';
 import { Button } from '../../ui/button.tsx';
-import { FormDialog } from '../../ui/dialog.tsx';
+import { FormDialog, RemovalDialog } from '../../ui/dialog.tsx';
 import { Field, Select } from '../../ui/fields.tsx';
 import type { Entered } from '../../ui/form.tsx';
 import { Card, Time } from '../../ui/layout.tsx';
@@ -97,12 +97,10 @@ export function Schedules(): VNode {
             >
               <TimingFields schedule={schedule} />
             </FormDialog>
-            <FormDialog
+            <RemovalDialog
               title="Remove this schedule?"
-              button={{ kind: 'quiet', children: 'Remove' }}
-              needs="owner"
-              kind="danger"
-              submit="Remove"
+              verb="Remove"
+              quiet
               onSubmit={() => save(items.filter((one) => one !== schedule))}
             />
           </div>
