@@ -7,12 +7,12 @@ import { CACHE, check, dotnet, run } from './tools.ts';
 await check('The real Durable engine', async () => {
   const artifacts = join(CACHE, 'engine');
   const project = join(PROJECT_ROOT, 'tests/engine/harness');
-  dotnet('build', project, '--configuration', 'Release', '--artifacts-path', artifacts);
+  await dotnet('build', project, '--configuration', 'Release', '--artifacts-path', artifacts);
   const output = 'node_modules/.cache/tenantops/engine-worker.mjs';
   await buildIfStale({ root: PROJECT_ROOT, entry: 'tests/engine/worker.ts', output });
 
   const vitest = join(PROJECT_ROOT, 'node_modules/vitest/vitest.mjs');
-  run(process.execPath, [vitest, 'run', ...process.argv.slice(2)], {
+  await run(process.execPath, [vitest, 'run', ...process.argv.slice(2)], {
     cwd: PROJECT_ROOT,
     stdio: 'inherit',
     env: {

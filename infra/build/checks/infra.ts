@@ -23,13 +23,13 @@ const BICEP_VERSION = '0.49.2';
 const PLATFORM_SETTINGS = { IDENTITY_ENDPOINT: 'http://localhost/token', IDENTITY_HEADER: 'set' };
 const LOCAL_ONLY = /CONNECTION_STRING$|PROVIDER_URL$|ALLOW_LOOPBACK$/;
 
-function fetchBicep(): string {
+async function fetchBicep(): Promise<string> {
   const system = { darwin: 'osx', win32: 'win' }[process.platform as string] ?? 'linux';
   const name = `azure.bicep.commandline.${system}-${process.arch}`;
   const folder = join(CACHE, 'bicep');
   const properties = [`-p:BicepPackage=${name}`, `-p:BicepVersion=${BICEP_VERSION}`];
   const project = join(import.meta.dirname, 'Bicep.csproj');
-  dotnet('restore', project, '--packages', folder, '--artifacts-path', folder, ...properties);
+  await dotnet('restore', project, '--packages', folder, '--artifacts-path', folder, ...properties);
   const bicep = join(
     folder,
     name,
@@ -85,9 +85,13 @@ function checkParameters(template: Template): void {
   assert.deepEqual(supplied.sort(), Object.keys(template.parameters).sort());
 }
 
-await check('Azure templates', () => {
+await check('Azure templates', async () => {
   // The build runs the linter too, and prints its findings on stderr.
-  const { stdout, stderr } = run(fetchBicep(), ['build', join(AZURE, 'main.bicep'), '--stdout']);
+  const { stdout, stderr } = await run(await fetchBicep(), [
+    'build',
+    join(AZURE, 'main.bicep'),
+    '--stdout',
+  ]);
   assert.ok(stderr.trim() === '', `Bicep has findings:\n${stderr}`);
   const template = JSON.parse(stdout) as Template;
   checkSettings(template);

@@ -21,41 +21,46 @@ env.PATH = env.PATH?.split(delimiter)
   .filter((entry) => !entry.startsWith(PROJECT_ROOT))
   .join(delimiter);
 
-function install(name: string, source: string): string {
+async function install(name: string, source: string): Promise<string> {
   const cwd = mkdtempSync(join(scratch, name));
   const manifest = { private: true, allowScripts: { node: true } };
   writeFileSync(join(cwd, 'package.json'), JSON.stringify(manifest));
-  run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', source], { cwd, env });
+  await run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', source], {
+    cwd,
+    env,
+  });
   return cwd;
 }
 
-function runDemo(cwd: string, node?: string): void {
-  const command = join(cwd, 'node_modules/.bin/tenantops');
-  const args = ['start', '--once', '--port', '0', '--data', mkdtempSync(join(cwd, 'data-'))];
-  const options = { cwd, env, timeout: DEMO_TIMEOUT_MS };
-  const { stdout } = node ? run(node, [command, ...args], options) : run(command, args, options);
-  assert.match(stdout, /backup\.create +succeeded/);
-  assert.match(stdout, /blocked +provider_credential_missing/);
-}
-
-let tarballFolder: string | undefined;
-
-function installTarball(): string {
-  run('npm', ['pack', '--pack-destination', scratch], { cwd: PROJECT_ROOT, env });
+async function installTarball(): Promise<string> {
+  await run('npm', ['pack', '--pack-destination', scratch], { cwd: PROJECT_ROOT, env });
   const tarball = readdirSync(scratch).find((file) => file.endsWith('.tgz')) ?? '';
   return install('tarball', join(scratch, tarball));
 }
 
-await check('Installed from npm pack', () => runDemo((tarballFolder ??= installTarball())));
+async function runDemo(cwd: string, node?: string): Promise<void> {
+  const command = join(cwd, 'node_modules/.bin/tenantops');
+  const args = ['start', '--once', '--port', '0', '--data', mkdtempSync(join(cwd, 'data-'))];
+  const options = { cwd, env, timeout: DEMO_TIMEOUT_MS };
+  const { stdout } = await (node
+    ? run(node, [command, ...args], options)
+    : run(command, args, options));
+  assert.match(stdout, /backup\.create +succeeded/);
+  assert.match(stdout, /blocked +provider_credential_missing/);
+}
 
-await check('Installed from a git URL', () => {
-  runDemo(install('git', `git+${pathToFileURL(PROJECT_ROOT).href.replace(/\/$/, '')}`));
-});
+const fromTarball = installTarball();
+const gitUrl = `git+${pathToFileURL(PROJECT_ROOT).href.replace(/\/$/, '')}`;
 
-await check('The demo on Node 24', () => {
-  const node = join(install('node', NODE_24), 'node_modules/.bin/node');
-  assert.match(run(node, ['--version']).stdout, /^v24\./);
-  runDemo((tarballFolder ??= installTarball()), node);
-});
+// Side by side, because the git install alone takes as long as the other two.
+await Promise.all([
+  check('Installed from npm pack', async () => runDemo(await fromTarball)),
+  check('Installed from a git URL', async () => runDemo(await install('git', gitUrl))),
+  check('The demo on Node 24', async () => {
+    const node = join(await install('node', NODE_24), 'node_modules/.bin/node');
+    assert.match((await run(node, ['--version'])).stdout, /^v24\./);
+    await runDemo(await fromTarball, node);
+  }),
+]);
 
 rmSync(scratch, { recursive: true, force: true });

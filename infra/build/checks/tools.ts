@@ -1,4 +1,5 @@
-import { spawnSync, type SpawnSyncOptions } from 'node:child_process';
+import { spawn, type SpawnOptions } from 'node:child_process';
+import { once } from 'node:events';
 import { join } from 'node:path';
 import { PROJECT_ROOT } from '../bundles.ts';
 
@@ -11,17 +12,22 @@ const NO_REGISTRY = /\b(NU1301|ENOTFOUND|EAI_AGAIN|ENETUNREACH|ENOTCACHED)\b|npm
 class Unavailable extends Error {}
 
 /** Runs a program to its end and returns what it printed. Throws unless it succeeds. */
-export function run(
+export async function run(
   command: string,
   args: string[],
-  options: SpawnSyncOptions = {},
-): { stdout: string; stderr: string } {
-  const result = spawnSync(command, args, { ...options, encoding: 'utf8', maxBuffer: 2 ** 26 });
-  if ((result.error as NodeJS.ErrnoException | undefined)?.code === 'ENOENT') {
-    if (['dotnet', 'git'].includes(command)) throw new Unavailable(`${command} is not installed`);
+  options: SpawnOptions = {},
+): Promise<{ stdout: string; stderr: string }> {
+  const child = spawn(command, args, options);
+  const printed = { stdout: '', stderr: '' };
+  for (const stream of ['stdout', 'stderr'] as const) {
+    child[stream]?.setEncoding('utf8').on('data', (text: string) => (printed[stream] += text));
   }
-  if (result.status === 0) return result;
-  const output = `${result.stdout ?? ''}${result.stderr ?? ''}${result.error?.message ?? ''}`;
+  await once(child, 'close').catch((error: NodeJS.ErrnoException) => {
+    const isMissingTool = error.code === 'ENOENT' && command === 'dotnet';
+    throw isMissingTool ? new Unavailable('dotnet is not installed') : error;
+  });
+  if (child.exitCode === 0) return printed;
+  const output = printed.stdout + printed.stderr;
   if (output.includes('NETSDK1045')) throw new Unavailable('it needs the .NET 10 SDK');
   if (['dotnet', 'npm'].includes(command) && NO_REGISTRY.test(output)) {
     throw new Unavailable('the package registry cannot be reached');
@@ -29,13 +35,13 @@ export function run(
   throw new Error(`${[command, ...args].join(' ')} failed:\n${output}`);
 }
 
-export function dotnet(...args: string[]): string {
+export async function dotnet(...args: string[]): Promise<void> {
   const env = { ...process.env, DOTNET_CLI_TELEMETRY_OPTOUT: '1', DOTNET_NOLOGO: '1' };
-  return run('dotnet', [...args, '--disable-build-servers'], { env }).stdout;
+  await run('dotnet', [...args, '--disable-build-servers'], { env });
 }
 
 /** Prints whether the check passed, failed or had to be skipped, and sets the exit code. */
-export async function check(name: string, work: () => void | Promise<void>): Promise<void> {
+export async function check(name: string, work: () => Promise<void>): Promise<void> {
   try {
     await work();
     console.log(`${name}: passed`);
