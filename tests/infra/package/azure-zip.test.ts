@@ -6,6 +6,8 @@ import { unzipSync } from 'fflate';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { routes } from '../../../functions/http/routes.ts';
 import { writeAzurePackage } from '../../../infra/build/azure-package.ts';
+import { sourcesOf } from '../../../infra/build/bundle.ts';
+import { BUNDLES } from '../../../infra/build/bundles.ts';
 import { bundlePath } from '../../../infra/local/bundle-path.ts';
 import { loadApp, withTrigger, type AppFunction } from '../../../infra/local/host/load-app.ts';
 import { parseRoute, type Segment } from '../../../infra/local/host/routes.ts';
@@ -21,9 +23,7 @@ let functions: AppFunction[];
 
 const textOf = (name: string) => Buffer.from(files[name]!).toString();
 
-// The bundler heads each module with its path.
-const bundledSources = () =>
-  [...textOf('app.mjs').matchAll(/^\/\/ (\S+\.[cm]?[jt]s)$/gm)].map(([, path]) => path!);
+const bundledSources = () => sourcesOf(BUNDLES.find(({ output }) => output === 'dist/app.mjs')!);
 
 beforeAll(async () => {
   files = unzipSync(
@@ -45,7 +45,11 @@ test('holds the app and nothing of the local runtime', () => {
   expect(Object.keys(files).sort()).toEqual(['app.mjs', 'host.json', 'package.json']);
   const sources = bundledSources();
   expect(sources).toContain('functions/index.ts');
-  expect(sources.filter((path) => /^(infra|tests)\/|azurite|selfsigned/.test(path))).toEqual([]);
+  // The console's build script is listed only so that a change to it makes the bundle stale.
+  expect(sources.filter((path) => /^(infra|tests)\//.test(path))).toEqual([
+    'infra/build/console.ts',
+  ]);
+  expect(/azurite|selfsigned/.exec(textOf('app.mjs'))?.[0]).toBeUndefined();
 });
 
 test('registers every function of the source, under names that Azure accepts', () => {
