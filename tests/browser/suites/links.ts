@@ -1,11 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { beforeAll, expect, test } from 'vitest';
-import { type LinkKey, linkKeys, type LinkScope, nextSteps } from '../../shared/runs/links.ts';
-import { useApp } from '../support/app.ts';
-import { useConsole } from './console.ts';
+import { type LinkKey, linkKeys, type LinkScope, nextSteps } from '../../../shared/runs/links.ts';
+import { app, tabs } from '../fixture.ts';
 
-const app = useApp();
-const tabs = useConsole(app);
 let scope: Required<LinkScope>;
 let backupId: string;
 

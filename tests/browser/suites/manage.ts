@@ -1,10 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { useApp } from '../support/app.ts';
-import { expectText, useConsole } from './console.ts';
-
-const app = useApp({ settings: { TENANTOPS_WEBHOOKS_ALLOW_LOOPBACK: 'true' } });
-const tabs = useConsole(app);
+import { expectText } from '../console.ts';
+import { app, tabs } from '../fixture.ts';
 
 test('a workspace with its members and webhooks', async () => {
   const tab = await tabs.shared();

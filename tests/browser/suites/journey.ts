@@ -2,13 +2,10 @@ import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { runPath } from '../support/api.ts';
-import { useApp } from '../support/app.ts';
-import { CONFIGURATIONS, deviceConfiguration } from '../support/reference-tenant.ts';
-import { expectText, HOSTILE, useConsole } from './console.ts';
-
-const app = useApp();
-const tabs = useConsole(app);
+import { runPath } from '../../support/api.ts';
+import { CONFIGURATIONS, deviceConfiguration } from '../../support/reference-tenant.ts';
+import { expectText, HOSTILE } from '../console.ts';
+import { app, tabs } from '../fixture.ts';
 
 test('from a blocked run through its link to a fixed connection, a backup and a restore', async () => {
   const W = await app.api.workspace();

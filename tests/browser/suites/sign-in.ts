@@ -2,13 +2,11 @@ import { createHash, randomUUID } from 'node:crypto';
 import { UnsecuredJWT } from 'jose';
 import type { Route } from 'playwright-core';
 import { describe, expect, test } from 'vitest';
-import { useApp } from '../support/app.ts';
-import { expectText, useConsole } from './console.ts';
+import { useApp } from '../../support/app.ts';
+import { expectText } from '../console.ts';
+import { app, tabs } from '../fixture.ts';
 
 describe('by link', () => {
-  const app = useApp();
-  const tabs = useConsole(app);
-
   test('the token leaves the address, serves other tabs, and is gone after signing out', async () => {
     const tab = await tabs.open();
     expect(tab.page.url()).toBe(`${app.runtime.origin}/console/`);
@@ -47,8 +45,7 @@ describe('by link', () => {
 
 describe('by MSAL', () => {
   const clientId = randomUUID();
-  const app = useApp({ settings: { TENANTOPS_CONSOLE_CLIENT_ID: clientId } });
-  const tabs = useConsole(app);
+  const entraApp = useApp({ settings: { TENANTOPS_CONSOLE_CLIENT_ID: clientId } });
 
   /** Plays Entra inside the browser, so no request leaves it. `asked` gets each authorization. */
   function entra(issuer: string, asked: URLSearchParams[]) {
@@ -82,7 +79,7 @@ describe('by MSAL', () => {
         token_type: 'Bearer',
         scope: request.get('scope'),
         expires_in: 3600,
-        access_token: app.runtime.token,
+        access_token: entraApp.runtime.token,
         id_token: new UnsecuredJWT(claims).encode(),
         client_info: btoa(JSON.stringify({ uid: user.oid, utid: user.tid })),
       };
@@ -91,19 +88,19 @@ describe('by MSAL', () => {
   }
 
   test('signs in by redirect, comes back to the same page, and ignores a token in a link', async () => {
-    const W = await app.api.workspace();
-    const { issuer, audience } = app.runtime.standIns.api;
+    const W = await entraApp.api.workspace();
+    const { issuer, audience } = entraApp.runtime.standIns.api;
     const asked: URLSearchParams[] = [];
     const tab = await tabs.open(null);
     await tab.page.route(`${new URL(issuer).origin}/**`, entra(issuer, asked));
-    await tab.visit(`${W}/audit#token=${app.runtime.token}`);
+    await tab.visit(`${entraApp.runtime.origin}/console${W}/audit#token=${entraApp.runtime.token}`);
     await tab.press('Sign in with Microsoft');
     await tab.page.getByText('Nothing has been changed yet.').waitFor();
-    expect(tab.page.url()).toBe(`${app.runtime.origin}/console${W}/audit`);
+    expect(tab.page.url()).toBe(`${entraApp.runtime.origin}/console${W}/audit`);
     expect(asked.map((one) => Object.fromEntries(one))).toMatchObject([
       {
         client_id: clientId,
-        redirect_uri: `${app.runtime.origin}/console/`,
+        redirect_uri: `${entraApp.runtime.origin}/console/`,
         scope: expect.stringContaining(`${audience}/access_as_user`),
       },
     ]);

@@ -1,0 +1,96 @@
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { runPath } from '../../support/api.ts';
+import { expectText, HOSTILE, type Tab, WINDOW } from '../console.ts';
+import { type Scene, setScene } from '../scene.ts';
+import { app, tabs } from '../fixture.ts';
+
+let scene: Scene;
+beforeAll(async () => void (scene = await setScene(app)));
+
+/** Each page's name, its path, a text that it must show, and a button that is pressed first. */
+const pages: [string, (scene: Scene) => string, string, string?][] = [
+  ['workspaces', () => '/?step=platform.check_vault', 'Platform'],
+  ['fleet', ({ W }) => W, HOSTILE],
+  ['register', ({ W }) => W, 'Directory id', 'Register a tenant'],
+  ['tenant', ({ contoso }) => contoso.T, 'Client secret'],
+  ['connection', ({ contoso }) => contoso.C, "What the app's permissions allow"],
+  ['policies', ({ contoso }) => `${contoso.T}/policies?removed=true`, HOSTILE],
+  ['versions', ({ contoso }) => `${contoso.T}/policies`, 'Version 2', 'iOS: passcode'],
+  ['devices', ({ contoso }) => `${contoso.T}/devices`, '8 devices'],
+  ['apps', ({ contoso }) => `${contoso.T}/apps`, HOSTILE],
+  ['schedules', ({ contoso }) => `${contoso.T}/schedules`, '0 2 * * *'],
+  ['settings', ({ hostile }) => `${hostile.T}/settings`, HOSTILE],
+  ['select', ({ contoso }) => `${contoso.T}/restore`, 'selected'],
+  ['preview', ({ contoso, preview }) => `${contoso.T}/restore?preview=${preview.id}`, HOSTILE],
+  ['runs', ({ W }) => `${W}/runs`, 'Fabrikam'],
+  ['blocked', ({ blocked }) => runPath(blocked), 'Microsoft was never called'],
+  ['failed', ({ failed }) => runPath(failed), 'It was tried'],
+  ['run', ({ sync }) => runPath(sync), HOSTILE],
+  ['backups', ({ W }) => `${W}/backups`, 'Contoso'],
+  ['backup', ({ W, first }) => `${W}/backups/${first.result.backup_id}`, HOSTILE],
+  ['diff', ({ W, second }) => `${W}/diff?to=${second.result.backup_id}`, '# Laptops keep it'],
+  ['members', ({ W }) => `${W}/members`, 'Operator'],
+  ['webhooks', ({ W }) => `${W}/webhooks`, HOSTILE],
+  ['audit', ({ W }) => `${W}/audit`, HOSTILE],
+  ['backfill', () => '/workspaces/platform', 'Proseware'],
+  ['missing', ({ W }) => `${W}/runs/none`, 'There is no such run'],
+];
+
+/** With SCREENSHOTS set to a folder, every page is saved there in each look. */
+async function expectSound(tab: Tab, name: string) {
+  const { page } = tab;
+  const save = async (look: string) => {
+    const folder = process.env.SCREENSHOTS;
+    if (folder)
+      await page.screenshot({
+        path: join(folder, `${name}-${look}.png`),
+        fullPage: true,
+        caret: 'initial',
+      });
+  };
+  await page.emulateMedia({ colorScheme: 'light' });
+  await save('light');
+  expect(await tab.axeViolations()).toEqual([]);
+  // The themes differ only in their colours.
+  await page.emulateMedia({ colorScheme: 'dark' });
+  await save('dark');
+  expect(await tab.axeViolations(['color-contrast', 'link-in-text-block'])).toEqual([]);
+  await page.setViewportSize({ width: 360, height: 740 });
+  await save('narrow');
+  const [width, images] = await page.evaluate(() => [
+    document.documentElement.scrollWidth,
+    document.images.length,
+  ]);
+  await page.setViewportSize(WINDOW);
+  expect({ width, images }).toEqual({ width: 360, images: 0 });
+}
+
+test.for(pages)(
+  '%s: names stay text, axe passes in both themes, and it fits a phone',
+  async ([name, pathOf, text, button]) => {
+    const tab = await tabs.shared();
+    await tab.moveTo(pathOf(scene));
+    if (button) await tab.press(button);
+    await expectText(tab, text);
+    await expectSound(tab, name);
+  },
+);
+
+test('the sign-in page passes too', async () => {
+  const tab = await tabs.open(null);
+  await tab.visit('/');
+  await expectSound(tab, 'sign-in');
+});
+
+test('blocked and failed differ without colour', async () => {
+  const tab = await tabs.shared();
+  await tab.moveTo(`${scene.W}/runs`);
+  const shapeOf = (text: string) =>
+    tab.page.locator('.badge', { hasText: text }).evaluate((badge) => {
+      const { borderStyle, borderRadius } = getComputedStyle(badge);
+      return [borderStyle, borderRadius, badge.querySelector('path')!.getAttribute('d')];
+    });
+  const [blocked, failed] = [await shapeOf('Blocked'), await shapeOf('Failed')];
+  expect(blocked.filter((trait) => failed.includes(trait))).toEqual([]);
+});
