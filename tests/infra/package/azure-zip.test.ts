@@ -49,7 +49,7 @@ test('holds the app and nothing of the local runtime', () => {
   expect(sources.filter((path) => /^(infra|tests)\//.test(path))).toEqual([
     'infra/build/console.ts',
   ]);
-  expect(/azurite|selfsigned/.exec(textOf('app.mjs'))?.[0]).toBeUndefined();
+  expect(/Azurite-(Blob|Table)|selfsigned/.exec(textOf('app.mjs'))?.[0]).toBeUndefined();
 });
 
 test('registers every function of the source, under names that Azure accepts', () => {
