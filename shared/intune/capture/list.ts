@@ -1,9 +1,11 @@
 import { type JsonObject, digestOf, textOf } from '../../json.ts';
 import type { GraphPage, GraphReader } from '../../microsoft/graph.ts';
 import { isCallFailure } from '../../microsoft/provider-error.ts';
+import { isUnset } from '../compare/essence.ts';
 import type { Expansion, IntuneType } from '../registry/intune-type.ts';
 import { childPath, orPlain, unlessMissing } from '../registry/parts.ts';
 import { odataTypeOf } from '../registry/row.ts';
+import { confirmUnassigned } from './unassigned.ts';
 
 const PARENT_ID = '/{id}/';
 
@@ -95,8 +97,13 @@ async function listNested(
   return (await Promise.all(lists)).flat();
 }
 
-/** One page of a type's objects. A singleton that is not set up gives an empty page. */
-export async function listPage(
+function isSetUp(singleton: JsonObject): boolean {
+  return Object.entries(singleton).some(
+    ([key, value]) => !key.startsWith('@odata.') && !(key === 'value' && isUnset(value)),
+  );
+}
+
+async function readPage(
   type: IntuneType,
   graph: GraphReader,
   nextLink?: string,
@@ -104,7 +111,7 @@ export async function listPage(
   const { listing, collection } = type;
   if (listing?.kind === 'singleton') {
     const only = await unlessMissing(graph.get(collection));
-    return { items: only && Object.keys(only).length > 0 ? [only] : [], nextLink: undefined };
+    return { items: only && isSetUp(only) ? [only] : [], nextLink: undefined };
   }
   if (listing?.kind === 'nested') {
     return { items: await listNested(type, listing.parentProperty, graph), nextLink: undefined };
@@ -127,11 +134,25 @@ export async function listPage(
   return page;
 }
 
+/** One page of a type's objects. A singleton that is not set up gives an empty page. */
+export async function listPage(
+  type: IntuneType,
+  graph: GraphReader,
+  nextLink?: string,
+): Promise<GraphPage> {
+  const page = await readPage(type, graph, nextLink);
+  if (type.assignments === 'expanded-on-list') {
+    await confirmUnassigned(page.items, (listed) => pathOf(type, listed), graph);
+  }
+  return page;
+}
+
+/** Every page, to find objects in. Unlike `listPage`, it does not confirm empty assignments. */
 export async function listAll(type: IntuneType, graph: GraphReader): Promise<JsonObject[]> {
   const items: JsonObject[] = [];
   let nextLink: string | undefined;
   do {
-    const page = await listPage(type, graph, nextLink);
+    const page = await readPage(type, graph, nextLink);
     items.push(...page.items);
     nextLink = page.nextLink;
   } while (nextLink);

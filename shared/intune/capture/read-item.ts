@@ -5,6 +5,7 @@ import type { ItemProblem, PlainItem } from '../item.ts';
 import { type IntuneType, nameOf } from '../registry/index.ts';
 import { orPlain } from '../registry/parts.ts';
 import { missingExpansions, pathOf, sourceIdOf, termOf, withExpand } from './list.ts';
+import { confirmUnassigned } from './unassigned.ts';
 
 const NEXT_LINK = '@odata.nextLink';
 
@@ -84,6 +85,7 @@ async function readById(
   if (Object.keys(whole).length === 0) {
     throw new ProviderError('provider_rejected', 'Graph answered with nothing.');
   }
+  if (notListed) await confirmUnassigned([whole], () => path, graph);
   // An `assignments` that was not asked of this read, or of the list, says nothing.
   const assignments = onItem || notListed ? whole : listed;
   return {
@@ -188,5 +190,6 @@ export async function readOne(
   const unoffered = Object.fromEntries(expansions.map(({ property }) => [property, null]));
   const expanded = get(withExpand(path, terms)).then((whole) => ({ ...unoffered, ...whole }));
   const listed = await (terms.length > 0 ? orPlain(expanded, () => get(path)) : expanded);
+  if (type.assignments === 'expanded-on-list') await confirmUnassigned([listed], () => path, graph);
   return readItem(type, { ...locator, ...listed }, graph);
 }

@@ -48,6 +48,10 @@ ${written.map((type) => row(type.label, code([type.collection]), code(type.permi
 | --- | --- | --- | --- |
 ${recorded.map((type) => row(type.label, code([type.collection]), code(type.permissions.read), type.recordOnly!)).join('\n')}
 
+## Empty assignments
+
+Graph can answer \`$expand=assignments\` with \`[]\` for an object that is assigned. An empty answer is believed if another object on its page came with assignments, or if the object says \`isAssigned: false\`. Otherwise up to 20 objects of the page have their assignments read on their own, and all of them if that finds any. An object that says \`isAssigned: true\` is always read again.
+
 ## What a sync trusts
 
 A sync always compares all that the list shows of an object, such as a compliance policy's actions, and always reads its assignments. For the types below it skips the reads besides the list while nothing listed has changed. It thus trusts \`lastModifiedDateTime\` to move when a setting, a script's body, an encrypted value or a link does, which is unverified. A backup and a restore trust nothing and read everything.
