@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
 import { useApp } from '../support/app.ts';
 import { intercept } from '../support/faults.ts';
@@ -43,6 +44,7 @@ describe('reading back', () => {
     ['a key that is withheld', { preSharedKey: null }, 'update'],
     ['a key that is said to be set', { preSharedKey: null, preSharedKeyIsSet: true }, 'unchanged'],
     ['neutral defaults', { description: '', proxy: { port: 80, bypass: false } }, 'unchanged'],
+    ['an enumeration for a null', { meteredLimit: 'notConfigured' }, 'unchanged'],
     ['other defaults', { meteredLimit: 'unrestricted' }, 'update'],
   ])('accepts %s', async (_what, changes, next) => {
     const { source, target } = await pair();
@@ -61,6 +63,34 @@ describe('reading back', () => {
       result: { created: 1 },
     });
     expect((await preview(target, id)).item('Office').action).toBe(next);
+  });
+
+  it('accepts a default in place of a value that it cleared', async () => {
+    const tenant = await app.tenant();
+    const wifi = typed('windowsWifiConfiguration', { displayName: 'Office', meteredLimit: null });
+    const { id } = tenant.directory.add(PROFILES, wifi);
+    const original = await backup(tenant, PROFILES);
+    tenant.directory.update(PROFILES, id, { meteredLimit: 'fixed' });
+    intercept(app, tenant, ({ write }) => {
+      if (write) tenant.directory.update(PROFILES, id, { meteredLimit: 'unrestricted' });
+      return write ? { status: 204 } : undefined;
+    });
+    const run = await restore(tenant, original);
+    expect(run.outcome).toBe('succeeded');
+    expect(run.item('Office').problems[0].message).toContain('filled in meteredLimit');
+  });
+
+  it('sees no difference between no description and an empty one', async () => {
+    const { source, target } = await pair();
+    source.directory.add(PROFILES, typed('windowsWifiConfiguration', { displayName: 'Office' }));
+    const id = await backup(source, PROFILES);
+    onReadingBack(target, { description: '' });
+    await restore(target, id);
+    expect(named(target, 'Office', PROFILES).description).toBe('');
+    expect((await preview(target, id)).items).toMatchObject([
+      { action: 'unchanged', problems: [] },
+    ]);
+    expect(await diff(target, id, await backup(target, PROFILES))).toEqual([]);
   });
 
   it('still fails a value that was to be cleared and is not', async () => {
@@ -86,6 +116,32 @@ describe('a Graph that differs from the sandbox', () => {
     expect((await restore(target, id)).outcome).toBe('succeeded');
     expect(writes(target)).toMatchObject([{ body: { roleScopeTagIds: [] } }, { method: 'POST' }]);
   });
+
+  it.each([{ status: 404 }, { status: 200, body: { value: [] } }])(
+    'may answer %j for ADMX definitions, and then only an uploaded one is refused',
+    async (reply) => {
+      const { source, target } = await pair();
+      const templates = `${DM}/groupPolicyConfigurations`;
+      const add = ({ directory }, displayName, origin, id) =>
+        directory.add(templates, {
+          displayName,
+          policyConfigurationIngestionType: origin,
+          definitionValues: [{ enabled: true, definition: { id, displayName, classType: 'user' } }],
+        });
+      const [builtIn, uploaded] = [randomUUID(), randomUUID()];
+      add(source, 'Built in', 'builtIn', builtIn);
+      add(source, 'Uploaded', 'custom', uploaded);
+      add(target, 'Other', 'builtIn', builtIn);
+      intercept(app, target, ({ path }) => {
+        if (path.includes('groupPolicyDefinitions/')) return { status: 404 };
+        return path.endsWith('groupPolicyDefinitions') ? reply : undefined;
+      });
+      const run = await restore(target, await backup(source, templates));
+      expect(run.item('Built in').result).toBe('created');
+      expect(run.item('Uploaded').reason_code).toBe('reference_unresolved');
+      expect(JSON.stringify(writes(target))).not.toContain(uploaded);
+    },
+  );
 
   it('may give an inventory policy’s settings only by $expand', async () => {
     const { source, target } = await pair();

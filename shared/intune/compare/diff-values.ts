@@ -8,7 +8,7 @@ import {
 import type { Sealer } from '../../storage/sealer.ts';
 import type { MemberRule } from '../registry/intune-type.ts';
 import { SECRET_MASK } from '../secrets/index.ts';
-import { type Shape, isSet, isUnset, memberRule, sorted } from './essence.ts';
+import { type Shape, isSet, isUnset, memberRule, saysNothing, sorted } from './essence.ts';
 import { compareSecrets, isSecretMark, masked } from './secret-marks.ts';
 
 export interface Difference {
@@ -36,9 +36,13 @@ export interface CompareOptions {
 
 type Value = Json | undefined;
 
-const NEUTRAL: readonly Value[] = ['', false, 0, 'none', 'notConfigured'];
+const NEUTRAL: readonly Value[] = ['', false, 0, 'none'];
+
+/** How Intune's enumerations, which cannot be null, say that nothing is chosen. */
+const NOT_CHOSEN: readonly Value[] = ['notConfigured', 'deviceDefault', 'userDefined'];
 
 function isFilledIn(live: Value, wanted: Value): boolean {
+  if ((wanted ?? null) === null && NOT_CHOSEN.includes(live)) return true;
   if (wanted === undefined) return NEUTRAL.includes(live);
   return (live ?? '') === '' && (wanted ?? '') === '';
 }
@@ -87,7 +91,7 @@ class Differ implements Comparison {
 
   #values(path: string, property: string, a: Value, b: Value): void {
     if (isSecretMark(a) || isSecretMark(b)) return this.#secrets(path, a, b);
-    if (a === b || (isUnset(a) && isUnset(b))) return;
+    if (a === b || (saysNothing(property, a) && saysNothing(property, b))) return;
     if (isJsonObject(a) && isJsonObject(b)) return this.objects(path, a, b);
     const [from, to] = [a ?? [], b ?? []];
     if (!Array.isArray(from) || !Array.isArray(to)) return this.#report(path, a, b);

@@ -116,6 +116,11 @@ export function isUnset(value: Json | undefined): boolean {
   return value === undefined || value === null || (Array.isArray(value) && value.length === 0);
 }
 
+/** Intune turns a missing description into an empty one, and back. */
+export function saysNothing(property: string, value: Json | undefined): boolean {
+  return isUnset(value) || (property === 'description' && value === '');
+}
+
 export function sorted(values: readonly Json[]): Json[] {
   return values
     .map((value) => ({ value, text: stableStringify(value) }))
@@ -131,6 +136,6 @@ export function canonical(shape: Shape, value: Json, property = ''): Json {
     return unordered ? sorted(members) : members;
   }
   if (!isJsonObject(value)) return value;
-  const set = Object.entries(value).filter(([, child]) => !isUnset(child));
+  const set = Object.entries(value).filter(([key, child]) => !saysNothing(key, child));
   return Object.fromEntries(set.map(([key, child]) => [key, canonical(shape, child, key)]));
 }

@@ -66,6 +66,11 @@ export class Lookup {
     return textOf((await this.#all('filter')).find((filter) => filter.id === id)?.rule);
   }
 
+  /** Every tenant has Microsoft's definitions, so a list without any says nothing. */
+  async showsDefinitions(): Promise<boolean> {
+    return (await orIfLasting(this.list(DEFINITIONS), [])).length > 0;
+  }
+
   /** The fields of an ADMX definition. */
   fieldsOf(definitionId: string): Promise<JsonObject[]> {
     return this.list(`${childPath(DEFINITIONS, { id: definitionId })}/presentations`);

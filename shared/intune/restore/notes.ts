@@ -1,5 +1,5 @@
 import { comparableContent } from '../compare/diff-items.ts';
-import { assignmentEssence, isUnset } from '../compare/essence.ts';
+import { assignmentEssence, isUnset, saysNothing } from '../compare/essence.ts';
 import type { SealedItem } from '../item.ts';
 import { intuneTypeOf } from '../registry/index.ts';
 import { omit } from '../registry/row.ts';
@@ -56,7 +56,9 @@ export function silences(item: SealedItem, live: SealedItem | undefined): Restor
   const current = live ? comparableContent(live) : {};
   const newer = Object.keys(current).filter(
     (property) =>
-      !property.startsWith('@') && !(property in item.content) && !isUnset(current[property]),
+      !property.startsWith('@') &&
+      !(property in item.content) &&
+      !saysNothing(property, current[property]),
   );
   return [
     ...noted.map(({ message, part }) => warning('left_as_is', message, part)),

@@ -1,4 +1,4 @@
-import { textOf } from '../../json.ts';
+import { stableStringify, textOf } from '../../json.ts';
 import type { Difference } from '../compare/index.ts';
 import { SECRET_MASK } from '../secrets/index.ts';
 import { propertyOf } from './delta.ts';
@@ -16,12 +16,16 @@ function excuseFor(difference: Difference, entry: PlanEntry, wanted: Wanted): st
   if (propertyOf(difference) === 'apps' && appGroup.startsWith('all')) {
     return `Intune chooses the apps of ${appGroup} itself, and they differ from the backup's.`;
   }
-  // A surplus member, another audience or a value that was to be cleared is no default.
+  // A surplus member, another audience or a value that was to be cleared and stayed is no default.
   const isDefault =
     to === null &&
     !path.endsWith(']') &&
     !/^assignments.*\.target\b/.test(path) &&
-    !entry.differences.some((planned) => planned.path === path);
+    !entry.differences.some(
+      (planned) =>
+        planned.path === path &&
+        (stableStringify(planned.from) === stableStringify(from) || typeof from === 'object'),
+    );
   return isDefault ? `Graph filled in ${path}, which the backup leaves unset.` : undefined;
 }
 

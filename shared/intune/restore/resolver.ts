@@ -43,7 +43,10 @@ export class Resolver {
       // In its own tenant an id needs no proof. At worst Graph refuses it.
       if (this.ownDirectory && mapped === undefined) return { id };
       const needs = kind === 'group' ? ' It needs Group.Read.All.' : '';
-      return this.#unresolved(reference, `could not be looked up. ${error.message}${needs}`);
+      return this.#unresolved(
+        reference,
+        `could not be looked up. ${error.message.replace(/\.?$/, '.')}${needs}`,
+      );
     }
   }
 
@@ -88,6 +91,7 @@ export class Resolver {
     const { kind, id } = reference;
     if (builtInName(kind, id) || (referenceKinds[kind].global && isGuid(id))) return { id };
     if (kind === 'admxPresentation') return this.#findField(reference);
+    if (kind === 'admxDefinition' && (await this.#isTakenAsBuiltIn(reference))) return { id };
     if (kind === 'tenantObject') {
       return this.ownDirectory ? { id } : this.#unresolved(reference, 'belongs to another tenant.');
     }
@@ -106,6 +110,12 @@ export class Resolver {
     );
     if (builtIn && kind === 'scopeTag') return { id: builtIn[0] };
     return this.#findNamed(reference, name);
+  }
+
+  /** Microsoft's definitions have the same ids everywhere, and need no target that can list them. */
+  async #isTakenAsBuiltIn(definition: Reference): Promise<boolean> {
+    if (this.source.mayBeUploaded(definition)) return false;
+    return (await this.#has(definition)) || !(await this.lookup.showsDefinitions());
   }
 
   /** Where the backup holds the object, a namesake of another sort is not it. */

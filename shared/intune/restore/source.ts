@@ -1,6 +1,7 @@
 import { type Reference, findReferences, referenceKey } from '../capture/references.ts';
 import { type Snapshot, namesIn } from '../compare/diff-snapshots.ts';
 import { groupBy } from '../compare/diff-values.ts';
+import { administrativeTemplates, usesUploads } from '../registry/families/templates.ts';
 import { intuneTypeOf, intuneTypes } from '../registry/index.ts';
 import { type ReferenceKind, isGuid, referenceKinds } from '../registry/reference-kinds.ts';
 import type { SourceItem } from './plan.ts';
@@ -21,6 +22,7 @@ export class Source {
   /** Those of all its items, once each. */
   readonly references: readonly Reference[];
   #byName: Map<string, Reference[]> | undefined;
+  #uploaded: Set<string> | undefined;
   readonly #names: Map<string, string>;
   readonly #byCollection: Map<string, SourceItem[]>;
   readonly #indexes: Map<SourceItem, number>;
@@ -58,6 +60,17 @@ export class Source {
   kindsNamed(name: string): ReferenceKind[] {
     this.#byName ??= groupBy(this.references, (reference) => this.nameOf(reference) ?? '');
     return [...new Set(this.#byName.get(name)?.map(({ kind }) => kind))];
+  }
+
+  /** Whether an ADMX definition is in a policy that has settings from an uploaded file. */
+  mayBeUploaded(definition: Reference): boolean {
+    this.#uploaded ??= new Set(
+      this.itemsOf(administrativeTemplates.collection)
+        .filter(({ content }) => usesUploads(content))
+        .flatMap(findReferences)
+        .map(referenceKey),
+    );
+    return this.#uploaded.has(referenceKey(definition));
   }
 
   /** The item that a reference points to, if the backup holds it. */

@@ -30,6 +30,10 @@ export function presentationName(
   return name === undefined || label === undefined ? undefined : `${name}#${label}`;
 }
 
+export function usesUploads({ policyConfigurationIngestionType: origin }: JsonObject): boolean {
+  return origin === 'custom' || origin === 'mixed';
+}
+
 const definitionValues: Part = {
   name: 'definitionValues',
   async read(_listed, path, graph) {
