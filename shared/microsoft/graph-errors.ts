@@ -25,7 +25,7 @@ function reasonOf(status: number, code: string | undefined, message: string): Re
   if (status >= 500 || status === 408 || status < 300) return 'provider_unavailable';
   if (code === 'ApprovalRequired') return 'provider_approval_required';
   if (
-    /not applicable to target tenant|not licensed|(no|valid|premium) [\w ]*licen[sc]e/i.test(
+    /not applicable to target tenant|not licensed|\b(no|valid|premium) [\w ]{0,80}licen[sc]e/i.test(
       message,
     )
   ) {

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
 import { isJsonObject, type Json, type JsonObject, textOf } from '../json.ts';
 import { log } from '../log.ts';
 import type { Settings } from '../settings.ts';
@@ -24,7 +25,21 @@ export interface SessionParts {
   readonly pacer: Pacer;
   readonly settings: Settings;
   readonly signal: AbortSignal;
+  /** Asked just before each attempt at a write is sent. It throws to stop the write. */
+  readonly beforeWrite?: (() => Promise<void>) | undefined;
 }
+
+/** What one call has been through. */
+interface Tries {
+  count: number;
+  hasNewToken: boolean;
+}
+
+/** Empty or repeated pages in a row, after which a list is taken to have no end. */
+export const MAX_FRUITLESS_PAGES = 200;
+
+/** A URL parser drops such a segment, and the call would reach another resource. */
+const DOT_SEGMENT = /^[^?]*\/(\.|%2e){1,2}([/?]|$)/i;
 
 function isSuccess({ status }: GraphReply): boolean {
   return status !== undefined && status >= 200 && status < 300;
@@ -47,11 +62,11 @@ export class GraphSession implements Graph {
   async get(path: string, options: CallOptions = {}): Promise<JsonObject> {
     const url = this.#resolve(path, options);
     const batcher = this.#batcherFor(url);
-    for (let attempt = 1; ; attempt++) {
+    for (const tries = { count: 1, hasNewToken: false }; ; tries.count++) {
       const reply = await batcher.read({ method: 'GET', url, headers: options.headers });
       if (isSuccess(reply) && isJsonObject(reply.body)) return reply.body;
       if (reply.status === 204) return {};
-      await this.#waitOrThrow(graphError(reply), attempt, reply.jitter);
+      await this.#waitOrThrow(graphError(reply), tries, reply.jitter);
     }
   }
 
@@ -68,10 +83,14 @@ export class GraphSession implements Graph {
   async list(path: string, options?: CallOptions): Promise<JsonObject[]> {
     const pages: JsonObject[][] = [];
     const followed = new Set<string>();
+    let fruitless = 0;
     for (let link: string | undefined = path; link !== undefined;) {
       if (followed.has(link)) throw untrusted('gave pages that link in a circle');
       followed.add(link);
       const page = await this.page(link, options);
+      const isNew = page.items.length > 0 && !isDeepStrictEqual(page.items, pages.at(-1));
+      fruitless = isNew ? 0 : fruitless + 1;
+      if (fruitless === MAX_FRUITLESS_PAGES) throw untrusted('gave pages without anything new');
       pages.push(page.items);
       link = page.nextLink;
     }
@@ -86,7 +105,7 @@ export class GraphSession implements Graph {
   ): Promise<JsonObject | undefined> {
     const call = { method, url: this.#resolve(path, options), headers: options.headers, body };
     let unsure = false;
-    for (let attempt = 1; ; attempt++) {
+    for (const tries = { count: 1, hasNewToken: false }; ; tries.count++) {
       const reply = await this.#send(call, 'write', 1);
       if (isSuccess(reply)) return isJsonObject(reply.body) ? reply.body : undefined;
       if (unsure && method === 'DELETE' && reply.status === 404) return undefined;
@@ -94,12 +113,13 @@ export class GraphSession implements Graph {
       unsure ||= reason === 'provider_unavailable';
       const error = new ProviderError(reason, message, { ...details, unsure });
       if (unsure && method === 'POST') throw this.#logged(error);
-      await this.#waitOrThrow(error, attempt);
+      await this.#waitOrThrow(error, tries);
     }
   }
 
   /** The token goes only to this cloud's Graph, wherever a `nextLink` may point. */
   #resolve(path: string, options: CallOptions): string {
+    if (DOT_SEGMENT.test(path)) throw untrusted('gave an id or a link that no URL can hold');
     if (!/^[a-z][a-z\d+.-]*:\/\//i.test(path))
       return this.urlOf(path, options).replaceAll(' ', '%20');
     const origin = URL.canParse(path) ? new URL(path).origin : undefined;
@@ -120,33 +140,37 @@ export class GraphSession implements Graph {
   }
 
   #send(call: GraphCall, kind: CallKind, count: number): Promise<GraphReply> {
-    return this.parts.pacer.pace(kind, count, this.parts.signal, () => this.#sendNow(call));
+    return this.parts.pacer.pace(kind, count, this.parts.signal, () => this.#sendNow(call, kind));
   }
 
-  async #sendNow(call: GraphCall): Promise<GraphReply> {
-    const { tokens, settings, signal } = this.parts;
+  async #sendNow(call: GraphCall, kind: CallKind): Promise<GraphReply> {
+    const { tokens, settings, signal, beforeWrite } = this.parts;
     const token = await tokens.get();
+    if (kind === 'write') await beforeWrite?.();
     signal.throwIfAborted();
     const stop = new AbortController();
     const abort = (): void => stop.abort();
     const timer = setTimeout(abort, settings.TENANTOPS_PROVIDER_TIMEOUT_MS);
     signal.addEventListener('abort', abort);
-    const reply = await roundTrip(call, token, stop.signal);
-    signal.removeEventListener('abort', abort);
-    clearTimeout(timer);
+    const reply = await roundTrip(call, token, stop.signal).finally(() => {
+      signal.removeEventListener('abort', abort);
+      clearTimeout(timer);
+    });
     signal.throwIfAborted();
     return reply;
   }
 
-  async #waitOrThrow(error: ProviderError, attempt: number, jitter?: number): Promise<void> {
+  async #waitOrThrow(error: ProviderError, tries: Tries, jitter?: number): Promise<void> {
     const { pacer, tokens, settings, signal } = this.parts;
+    const isInvalid = error.reason === 'provider_auth_failed';
     const isDenied = error.reason === 'provider_permission_missing';
-    if (isDenied && attempt === 1 && tokens.replaceIfCached()) return;
-    if (error.reason === 'provider_auth_failed') {
-      tokens.replace();
-      if (attempt === 1) return;
+    if (isInvalid) tokens.replace();
+    // Not only at the first attempt: a token can expire while a call waits out a throttle.
+    if (!tries.hasNewToken && (isInvalid || (isDenied && tokens.replaceIfCached()))) {
+      tries.hasNewToken = true;
+      return;
     }
-    const delay = retryDelay(error, attempt, settings.TENANTOPS_RETRY_BASE_MS, jitter);
+    const delay = retryDelay(error, tries.count, settings.TENANTOPS_RETRY_BASE_MS, jitter);
     if (delay === undefined) throw this.#logged(error);
     if (error.reason === 'rate_limited') pacer.throttled(delay);
     await sleep(delay, undefined, { signal });

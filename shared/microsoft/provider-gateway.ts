@@ -6,7 +6,7 @@ import type { ResolvedConnection } from '../connections/resolve-connection.ts';
 import { textOf } from '../json.ts';
 import type { Settings } from '../settings.ts';
 import { endpointsOf } from './clouds.ts';
-import { GraphSession } from './graph-session.ts';
+import { GraphSession, type SessionParts } from './graph-session.ts';
 import type { Graph, GraphReader } from './graph.ts';
 import { Pacer } from './pacer.ts';
 import { isCallFailure, ProviderError } from './provider-error.ts';
@@ -26,6 +26,7 @@ export interface OpenOptions {
   /** The credential is not the connection's yet: its token stays out of the cache. */
   readonly candidate?: boolean;
   readonly signal?: AbortSignal;
+  readonly beforeWrite?: SessionParts['beforeWrite'];
 }
 
 function checkAnswersFor(expected: string, actual: string | undefined): void {
@@ -101,6 +102,7 @@ export class ProviderGateway {
       pacer: this.#pacerFor(resolved),
       settings: this.settings,
       signal,
+      beforeWrite: options.beforeWrite,
     });
     if (!cached) {
       if (!first.claims?.tid) await confirmDirectory(graph, tenant.entra_tenant_id);

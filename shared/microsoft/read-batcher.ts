@@ -31,6 +31,14 @@ function itemReply(response: JsonObject | undefined): GraphReply {
   return { status: response.status, headers: Object.fromEntries(headers), body };
 }
 
+/**
+ * Any other answer to the envelope says nothing of the reads in it. Passed on, a 400, 404 or 204
+ * would read as "no such option", "no such object" or "not set up".
+ */
+function holdsForEveryRead({ status }: GraphReply): boolean {
+  return status === undefined || status >= 500 || [401, 408, 429].includes(status);
+}
+
 /** Gathers the reads of one API version that are made at the same time into `$batch` calls. */
 export class ReadBatcher {
   readonly #waiting: Waiting[] = [];
@@ -75,7 +83,7 @@ export class ReadBatcher {
   }
 
   async #exchange(calls: GraphCall[]): Promise<GraphReply[]> {
-    if (calls.length === 1) return Promise.all(calls.map((call) => this.send(call, 1)));
+    if (calls.length === 1) return this.#oneByOne(calls);
     const requests = calls.map(({ url, headers }, index) => ({
       id: String(index + 1),
       method: 'GET',
@@ -85,10 +93,16 @@ export class ReadBatcher {
     const url = `${this.baseUrl}/$batch`;
     const reply = await this.send({ method: 'POST', url, body: { requests } }, calls.length);
     if (reply.status !== 200) {
-      // The envelope's 404 must not read as "this object does not exist".
-      return calls.map(() => (reply.status === 404 ? NO_ANSWER : reply));
+      return holdsForEveryRead(reply) ? calls.map(() => reply) : this.#oneByOne(calls);
     }
     const responses = isJsonObject(reply.body) ? objectsOf(reply.body.responses) : [];
-    return requests.map(({ id }) => itemReply(responses.find((response) => response.id === id)));
+    return requests.map(({ id }) => {
+      const [only, ...others] = responses.filter((response) => response.id === id);
+      return others.length > 0 ? NO_ANSWER : itemReply(only);
+    });
+  }
+
+  #oneByOne(calls: GraphCall[]): Promise<GraphReply[]> {
+    return Promise.all(calls.map((call) => this.send(call, 1)));
   }
 }

@@ -7,6 +7,7 @@ import {
   type InventoryKind,
   itemOf,
 } from '../../inventory/kinds.ts';
+import { MAX_FRUITLESS_PAGES } from '../../microsoft/graph-session.ts';
 import { isCallFailure, ProviderError } from '../../microsoft/provider-error.ts';
 import type { ProviderStepContext } from '../operation.ts';
 
@@ -27,7 +28,6 @@ const RANGES = KEY_DIGITS.flatMap((first) => KEY_DIGITS.map((second) => first + 
 const SLICES_PER_STEP = 20;
 /** 500,000 objects with the default slice size. The list of their packs still fits a row. */
 const MAX_SLICES_LISTED = 2000;
-const MAX_FRUITLESS_PAGES = 200;
 const MAX_LOOKUPS_PER_RANGE = 200;
 
 export function newListing(kind: InventoryKind): Listing {

@@ -97,7 +97,55 @@ describe('reads', () => {
   });
 });
 
+describe('a read', () => {
+  const expired = { status: 401, body: { error: { code: 'InvalidAuthenticationToken' } } };
+
+  it('renews a token that expires while it waits out a throttle, but only once', async () => {
+    const { graph } = await graphWith({ status: 429 }, expired, undefined, expired, expired);
+    expect(await graph.list(SCRIPTS)).toEqual([]);
+    await expect(graph.list(SCRIPTS)).rejects.toMatchObject({ reason: 'provider_auth_failed' });
+  });
+
+  it.each([204, 400, 403, 404, 413])("does not take a batch's %i for its own", async (status) => {
+    const { graph, directory } = await graphWith();
+    onTestFinished(world.sandbox.interceptBatch(() => ({ status })));
+    const ids = ['a', 'b'].map((name) => directory.add(SCRIPTS, script(name)).id);
+    const read = await Promise.all(ids.map((id) => graph.get(`${SCRIPTS}/${id}`)));
+    expect(read.map(({ id }) => id)).toEqual(ids);
+  });
+
+  it.each([[[]], [[{ id: '1' }]]])('gives up on endless pages of %j', async (value) => {
+    const pages = Array.from({ length: 300 }, (_, page) => ({
+      status: 200,
+      body: { value, '@odata.nextLink': `${world.standIns.providerUrl}/beta/more?page=${page}` },
+    }));
+    const { graph } = await graphWith(...pages);
+    await expect(graph.list(SCRIPTS)).rejects.toThrow('without anything new');
+  });
+
+  it.each(['..', '.', '%2e%2E', '../assignments'])('is not sent for the id %s', async (id) => {
+    const { graph, seen } = await graphWith();
+    await expect(graph.get(`${SCRIPTS}/${id}`)).rejects.toThrow('no URL can hold');
+    await expect(graph.write('DELETE', `${SCRIPTS}/${id}`)).rejects.toThrow('no URL can hold');
+    expect(seen).toEqual([]);
+  });
+
+  it('does not take an invalid licence type for a missing licence', () => {
+    const body = { error: { code: 'BadRequest', message: 'Invalid licenseType in the request.' } };
+    expect(graphError({ status: 400, headers: {}, body }).reason).toBe('provider_rejected');
+  });
+});
+
 describe('a create', () => {
+  it('is not sent again by a worker that lost its run during a throttle', async () => {
+    const { graph: _graph, seen, ...tenant } = await graphWith({ status: 429 });
+    const beforeWrite = () =>
+      seen.length === 0 ? Promise.resolve() : Promise.reject(new Error('Taken over.'));
+    const { graph } = await world.gateway.open(resolvedFor(tenant), { beforeWrite });
+    await expect(graph.write('POST', SCRIPTS, script('Once'))).rejects.toThrow('Taken over.');
+    expect(tenant.directory.objects(SCRIPTS)).toEqual([]);
+  });
+
   it.each([
     { status: 503, perform: true },
     { status: 504, perform: true },
