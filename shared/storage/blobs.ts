@@ -4,7 +4,7 @@ import { gunzip, gzip } from 'node:zlib';
 import type { ContainerClient } from '@azure/storage-blob';
 import pLimit from 'p-limit';
 import { once } from '../async.ts';
-import { unlessStatus } from './errors.ts';
+import { unlessStatus, UnsureReplyError } from './errors.ts';
 import { checkFormat, FORMAT_VERSION } from './format.ts';
 
 const compress = promisify(gzip);
@@ -32,7 +32,13 @@ export class Blobs {
   async findBytes(name: string): Promise<Buffer | undefined> {
     const blob = (await this.#container()).getBlobClient(name);
     const body = (await unlessStatus([404], blob.download()))?.readableStreamBody;
-    return body && buffer(body);
+    // The SDK reports a body that was cut short as a plain error, which would end a run for good.
+    return (
+      body &&
+      buffer(body).catch((cause: unknown) => {
+        throw new UnsureReplyError(`The blob ${name} came only in part.`, { cause });
+      })
+    );
   }
 
   async putJson(name: string, value: unknown): Promise<void> {

@@ -7,15 +7,22 @@ export class ContentionError extends Error {
   }
 }
 
+/** Storage answered, but not with all that was asked. Trying again later is safe. */
+export class UnsureReplyError extends Error {}
+
+/** A time-out, and the identity library's two ways to say that no token could be had. */
+const OUT_OF_REACH = ['AbortError', 'CredentialUnavailableError', 'AuthenticationRequiredError'];
+
 export function statusOf(error: unknown): number | undefined {
   return isJsonObject(error) && typeof error.statusCode === 'number' ? error.statusCode : undefined;
 }
 
 /** True when storage was out of reach or busy, rather than misused. */
 export function isTransientStorageError(error: unknown): boolean {
-  if (error instanceof ContentionError) return true;
+  if (error instanceof ContentionError || error instanceof UnsureReplyError) return true;
   if (!(error instanceof Error)) return false;
-  if (error.name === 'AbortError' || ('code' in error && error.code === 'ECONNRESET')) return true;
+  if (OUT_OF_REACH.includes(error.name) || ('code' in error && error.code === 'ECONNRESET'))
+    return true;
   const status = statusOf(error) ?? 500;
   return error.name === 'RestError' && (status >= 500 || status === 408 || status === 429);
 }

@@ -1,7 +1,7 @@
 import type { TableClient, TransactionAction } from '@azure/data-tables';
 import { once } from '../async.ts';
 import { checkKey, type Columns, fromEntity, type Row, toEntity } from './entity.ts';
-import { unlessStatus } from './errors.ts';
+import { unlessStatus, UnsureReplyError } from './errors.ts';
 import { type Page, type PageRequest, takePage } from './page.ts';
 
 export interface Write {
@@ -132,8 +132,7 @@ export class Table {
     const [first, ...others] = changes.map((change) => actionOf(partition, change));
     if (!first) return true;
     const client = await this.#client();
-    const call =
-      others.length > 0 ? client.submitTransaction([first, ...others]) : send(client, first);
+    const call = others.length > 0 ? submit(client, [first, ...others]) : send(client, first);
     return (await unlessStatus(LOST_A_RACE, call)) !== undefined;
   }
 
@@ -142,7 +141,7 @@ export class Table {
     const client = await this.#client();
     const lastPerKey = new Map(writes.map((write) => [write.key, actionOf(partition, write)]));
     for (const batch of transactionsOf([...lastPerKey.values()])) {
-      await client.submitTransaction(batch);
+      await submit(client, batch);
     }
   }
 
@@ -156,6 +155,13 @@ export class Table {
       for (const removal of removals) await this.commit(partition, [removal]);
     }
   }
+}
+
+/** A refused transaction is a 202 too, and the SDK throws only if it finds a JSON error inside. */
+async function submit(client: TableClient, actions: TransactionAction[]): Promise<true> {
+  const { subResponses } = await client.submitTransaction(actions);
+  if (subResponses.filter(({ status }) => status < 300).length === actions.length) return true;
+  throw new UnsureReplyError('Table Storage did not confirm every change of a transaction.');
 }
 
 /** One change goes as a plain call, which costs less than a transaction. */
