@@ -5,7 +5,7 @@ import { isComplete, type SealedItem } from '../intune/item.ts';
 import { notFound } from '../problem.ts';
 import type { Blobs } from '../storage/blobs.ts';
 import { type Page, type PageRequest, takePage } from '../storage/page.ts';
-import type { Table } from '../storage/table.ts';
+import type { Table, Write } from '../storage/table.ts';
 import type {
   Backup,
   BackupItem,
@@ -22,11 +22,25 @@ export interface BackupContents extends Snapshot {
   readonly references: Manifest['references'];
 }
 
+/** A backup that is being deleted: out of sight, with its blobs perhaps still there. */
+export interface Withdrawal {
+  readonly backup: Backup;
+  readonly token: string;
+  readonly at: string;
+}
+
 const PREFIX = 'backup|';
+const WITHDRAWN = 'withdrawn|';
 const ITEMS_PER_PACK = 250;
 
 const folderOf = ({ workspace, id }: BackupKey): string => `${workspace}/${id}`;
 const manifestOf = (backup: BackupKey): string => `${folderOf(backup)}/manifest.json.gz`;
+
+const keyOf = ({ id }: BackupKey): string => PREFIX + newestFirst(id);
+
+function newRowOf(value: Backup): Write {
+  return { key: keyOf(value), value, columns: { tenant: value.tenant_id ?? '' }, ifEtag: null };
+}
 
 /** Packs and the manifest are written first and the row last, so a backup shows only once whole. */
 export class BackupStore {
@@ -35,8 +49,8 @@ export class BackupStore {
     private readonly blobs: Blobs,
   ) {}
 
-  async find({ workspace, id }: BackupKey): Promise<Backup | undefined> {
-    return (await this.table.get<Backup>(workspace, PREFIX + newestFirst(id)))?.value;
+  async find(key: BackupKey): Promise<Backup | undefined> {
+    return (await this.table.get<Backup>(key.workspace, keyOf(key)))?.value;
   }
 
   async get(key: BackupKey): Promise<Backup> {
@@ -87,11 +101,7 @@ export class BackupStore {
       created_at: now(),
     };
     await this.blobs.createJson(manifestOf(origin), manifest);
-    const key = PREFIX + newestFirst(origin.id);
-    const columns = { tenant: origin.tenant_id ?? '' };
-    const isNew = await this.table.commit(origin.workspace, [
-      { key, value, columns, ifEtag: null },
-    ]);
+    const isNew = await this.table.commit(origin.workspace, [newRowOf(value)]);
     return isNew ? value : this.get(origin);
   }
 
@@ -158,9 +168,33 @@ export class BackupStore {
     };
   }
 
+  /** Takes the backup out of sight. False if someone else has. */
+  async withdraw(backup: Backup): Promise<boolean> {
+    const key = WITHDRAWN + backup.id;
+    const value: Withdrawal = { backup, token: newId(), at: now() };
+    return (
+      (await this.table.commit(backup.workspace, [{ remove: keyOf(backup) }, { key, value }])) ||
+      (await this.table.get<Withdrawal>(backup.workspace, key))?.value.token === value.token
+    );
+  }
+
+  async reinstate(backup: Backup): Promise<void> {
+    await this.table.commit(backup.workspace, [
+      { remove: WITHDRAWN + backup.id },
+      newRowOf(backup),
+    ]);
+  }
+
+  async withdrawals(workspace: string): Promise<Withdrawal[]> {
+    const rows = await this.table.all<Withdrawal>(workspace, { prefix: WITHDRAWN });
+    return rows.map((row) => row.value);
+  }
+
+  /** A withdrawal goes last, so that retention finds the blobs if this is cut short. */
   async remove(backup: BackupKey): Promise<void> {
-    await this.table.remove(backup.workspace, [PREFIX + newestFirst(backup.id)]);
+    await this.table.remove(backup.workspace, [keyOf(backup)]);
     await this.blobs.removeFolder(folderOf(backup));
+    await this.table.remove(backup.workspace, [WITHDRAWN + backup.id]);
   }
 
   /** Deletes the packs of a backup that was begun and never published. */

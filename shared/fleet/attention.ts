@@ -88,10 +88,10 @@ function* ofBackup({ last_backup }: Summary): Generator<Attention> {
   }
 }
 
-function* ofDrift({ last_sync }: Summary): Generator<Attention> {
+function* ofDrift({ last_sync, drifted }: Summary): Generator<Attention> {
   if (!last_sync) return;
   const { added, modified, removed, baseline, run_id } = last_sync;
-  if (modified + removed + (baseline ? 0 : added) === 0) return;
+  if ((drifted ?? modified + removed + (baseline ? 0 : added)) === 0) return;
   const message = `The last sync found ${added} added, ${modified} modified and ${removed} removed.`;
   yield concern('drift', message, { run_id, next_steps: ['run.review_items'] });
 }

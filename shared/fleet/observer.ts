@@ -5,6 +5,7 @@ import { stableStringify, textOf } from '../json.ts';
 import type { RunObserver } from '../runs/end-run.ts';
 import type { Run } from '../runs/run.ts';
 import type { Services } from '../services.ts';
+import { driftOf, noteListings } from './drift.ts';
 import {
   type LastBackup,
   type OpenProblem,
@@ -54,26 +55,24 @@ function withProblems(summary: Summary, run: Run): Summary {
   return { ...summary, last_problem: note, open_problems };
 }
 
-function withSync(summary: Summary, run: Run): Summary {
+/** What a sync changes in the summary. Nothing, for any other run. */
+async function newsOfSync(services: Services, run: Run): Promise<Partial<Summary>> {
   const { result, outcome } = run;
-  const isNews = run.type === 'policy.sync' && summary.last_sync?.run_id !== run.id;
-  if (!isNews || !result || outcome === 'failed') return summary;
-  const { synced } = summary;
-  const collections = collectionsOf(run);
+  if (run.type !== 'policy.sync' || !result || outcome === 'failed') return {};
+  const [baseline, drift] = await Promise.all([
+    noteListings(services, run),
+    driftOf(services, run),
+  ]);
   const last_sync = {
     run_id: run.id,
     outcome,
     added: Number(result.added),
     modified: Number(result.modified),
     removed: Number(result.removed),
-    baseline: synced !== 'all' && !collections?.every((one) => synced.includes(one)),
+    baseline,
     completed_at: run.completed_at ?? now(),
   };
-  return {
-    ...summary,
-    last_sync,
-    synced: synced !== 'all' && collections ? [...new Set([...synced, ...collections])] : 'all',
-  };
+  return { last_sync, drifted: drift.length };
 }
 
 async function withBackup({ backups }: Services, summary: Summary, run: Run): Promise<Summary> {
@@ -86,24 +85,29 @@ async function withBackup({ backups }: Services, summary: Summary, run: Run): Pr
 
 export const fleetObserver: RunObserver = async (services, run) => {
   if (!run.tenant_id || run.outcome === 'cancelled') return;
+  const sync = await newsOfSync(services, run);
   await new Summaries(services.storage).change(run.workspace, run.tenant_id, async (before) => {
-    const after = await withBackup(services, withSync(withProblems(before, run), run), run);
+    const after = await withBackup(services, { ...withProblems(before, run), ...sync }, run);
     return stableStringify(after) === stableStringify(before) ? undefined : after;
   });
 };
 
-/** Deletes a backup. The summary goes first, so that it never shows a backup that is gone. */
-export async function deleteBackup(services: Services, backup: Backup): Promise<void> {
+/** Points the tenant's summary at the backup before, if it shows this one. */
+async function forgetBackup(services: Services, backup: Backup): Promise<void> {
   const { workspace, tenant_id, id } = backup;
-  if (tenant_id) {
-    await new Summaries(services.storage).change(workspace, tenant_id, async (summary) => {
-      if (summary.last_backup?.id !== id) return undefined;
-      for await (const other of services.backups.scan(workspace)) {
-        if (other.tenant_id === tenant_id && other.kind === 'backup' && other.id !== id)
-          return { ...summary, last_backup: lastBackupOf(other) };
-      }
-      return { ...summary, last_backup: null };
-    });
-  }
+  if (!tenant_id) return;
+  await new Summaries(services.storage).change(workspace, tenant_id, async (summary) => {
+    if (summary.last_backup?.id !== id) return undefined;
+    for await (const other of services.backups.scan(workspace)) {
+      if (other.tenant_id === tenant_id && other.kind === 'backup' && other.id !== id)
+        return { ...summary, last_backup: lastBackupOf(other) };
+    }
+    return { ...summary, last_backup: null };
+  });
+}
+
+/** The summary goes first, so that it never shows a backup that is gone. Safe to repeat. */
+export async function deleteBackup(services: Services, backup: Backup): Promise<void> {
+  await forgetBackup(services, backup);
   await services.backups.remove(backup);
 }

@@ -49,15 +49,23 @@ export interface Summary {
   readonly last_problem: RunNote | null;
   /** Newest first. */
   readonly open_problems: readonly OpenProblem[];
-  readonly synced: readonly string[] | 'all';
+  /** How many of the last sync's changes are drift. Summaries stored without it go by `baseline`. */
+  readonly drifted?: number;
+  /** No longer written. Where it is stored, these collections count as listed long ago. */
+  readonly synced?: readonly string[] | 'all';
 }
+
+/** For each collection, when a sync first listed it to its end. */
+type FirstListings = Readonly<Record<string, string>>;
+
+/** Apart from the summaries, which the fleet list reads all at once. */
+const listingsOf = (workspace: string): string => `${workspace}~listings`;
 
 export const NO_RUNS: Summary = {
   last_backup: null,
   last_sync: null,
   last_problem: null,
   open_problems: [],
-  synced: [],
 };
 
 /** One row for each tenant, in its workspace's partition. */
@@ -71,6 +79,34 @@ export class Summaries {
   async ofWorkspace(workspace: string): Promise<Map<string, Summary>> {
     const rows = await this.#table.all<Summary>(workspace);
     return new Map(rows.map(({ key, value }) => [key, value]));
+  }
+
+  async firstListings(
+    workspace: string,
+    tenantId: string,
+  ): Promise<(collection: string) => string | undefined> {
+    const [listings, summary] = await Promise.all([
+      this.#table.get<FirstListings>(listingsOf(workspace), tenantId),
+      this.#table.get<Summary>(workspace, tenantId),
+    ]);
+    const synced = summary?.value.synced ?? [];
+    return (collection) =>
+      synced === 'all' || synced.includes(collection) ? '' : listings?.value[collection];
+  }
+
+  /** An earlier time stays. */
+  async noteFirstListings(
+    workspace: string,
+    tenantId: string,
+    collections: readonly string[],
+    at: string,
+  ): Promise<void> {
+    await optimistically(async () => {
+      const row = await this.#table.get<FirstListings>(listingsOf(workspace), tenantId);
+      const value = { ...Object.fromEntries(collections.map((one) => [one, at])), ...row?.value };
+      const write = { key: tenantId, value, ifEtag: row?.etag ?? null };
+      return (await this.#table.commit(listingsOf(workspace), [write])) || CONFLICT;
+    });
   }
 
   /** `decide` runs again if another writer gets in first. Undefined changes nothing. */

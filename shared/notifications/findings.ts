@@ -1,10 +1,10 @@
 /** What a completed run is worth telling, and which standing problems it shows to be over. */
 import { defaultConnectionId } from '../connections/connection-set.ts';
+import type { Drifted } from '../fleet/drift.ts';
 import { digestOf, isJsonObject, type JsonObject, textOf } from '../json.ts';
 import type { LinkKey } from '../runs/links.ts';
 import type { Run } from '../runs/run.ts';
 import type { Tenant } from '../tenants/tenant.ts';
-import type { Drifted } from './drift.ts';
 import type { EventType } from './event.ts';
 import type { Standing } from './outbox.ts';
 
@@ -63,7 +63,7 @@ export function expiryFinding(run: Run): Finding | undefined {
     headline: 'a credential is about to expire',
     message: `The connection's credential expires on ${expires_at.slice(0, 10)}. Rotate or replace it.`,
     details: { expires_at },
-    nextSteps: ['connection.set_credential'],
+    nextSteps: run.next_steps,
     standing: { topic, cause: expires_at },
   };
 }

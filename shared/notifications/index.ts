@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { driftOf } from '../fleet/drift.ts';
 import { now } from '../ids.ts';
 import { logError } from '../log.ts';
 import type { RunObserver } from '../runs/end-run.ts';
@@ -7,7 +8,6 @@ import type { Run } from '../runs/run.ts';
 import type { Services } from '../services.ts';
 import type { Tenant } from '../tenants/tenant.ts';
 import { attemptDelivery } from './deliver.ts';
-import { driftOf } from './drift.ts';
 import type { WebhookEvent } from './event.ts';
 import { driftFinding, expiryFinding, type News, outcomeFinding } from './findings.ts';
 import { type Delivery, newDelivery, Outbox } from './outbox.ts';

@@ -6,6 +6,7 @@ import { isComplete, type SealedItem } from '../intune/item.ts';
 import { stableStringify } from '../json.ts';
 import type { Row } from '../storage/entity.ts';
 import { CONFLICT, optimistically } from '../storage/optimistic.ts';
+import { chiefProblems } from './chief-problems.ts';
 import { type PolicyStore, type PolicyUpdate, UPDATES_PER_COMMIT } from './policy-store.ts';
 import type { Change, Policy, PolicyVersion } from './policy.ts';
 
@@ -28,8 +29,6 @@ interface Draft {
   readonly policy: Policy;
   readonly version?: Omit<PolicyVersion, 'location'>;
 }
-
-const MAX_PROBLEMS = 10;
 
 function versionOf(
   sync: Sync,
@@ -82,7 +81,7 @@ function draftSighting(
     version: (known?.version ?? 0) + (differs ? 1 : 0),
     fingerprint,
     stamp: whole ? stamp : null,
-    problems: item.problems.slice(0, MAX_PROBLEMS),
+    problems: chiefProblems(item.problems),
     removed_at: null,
     last_change: change ? { run_id: sync.runId, change } : (known?.last_change ?? null),
     first_seen_at: known?.first_seen_at ?? at,

@@ -1,5 +1,5 @@
 import type { Backup } from '../backups/backup.ts';
-import { backupUsers } from '../backups/backups-in-use.ts';
+import { deleteUnlessUsed } from '../backups/delete-backup.ts';
 import { deleteBackup } from '../fleet/observer.ts';
 import type { Pass } from './pass.ts';
 
@@ -58,17 +58,10 @@ export async function expireBackups(pass: Pass, workspace: string): Promise<void
   const { services, cutoffs, budget } = pass;
   const expired = expiredBackups(services.backups.scan(workspace), cutoffs.backups);
   await budget.spendOn(expired, async (backup) => {
-    // Asked anew for each, because a restore can start while the list is being read.
-    if ((await backupUsers(services, workspace))(backup)) return;
-    await services.workspaces.record(
-      workspace,
-      { kind: 'system', id: 'retention' },
-      {
-        action: 'backup.expired',
-        target: { type: 'backup', id: backup.id },
-        tenant_id: backup.tenant_id ?? undefined,
-      },
-    );
-    await deleteBackup(services, backup);
+    await deleteUnlessUsed(services, backup, { kind: 'system', id: 'retention' }, 'backup.expired');
   });
+  const cutShort = (await services.backups.withdrawals(workspace)).filter(
+    ({ at }) => at < cutoffs.scratch,
+  );
+  await budget.spendOn(cutShort, ({ backup }) => deleteBackup(services, backup));
 }

@@ -5,6 +5,7 @@ import { Problem } from '../problem.ts';
 import type { Services } from '../services.ts';
 import { isTransientStorageError } from '../storage/errors.ts';
 import { reasons } from './reason-codes.ts';
+import { fitsRow } from './run-store.ts';
 import type { Ending, Run, RunKey } from './run.ts';
 
 /** Told of a run just before it shows as completed, and again if that is interrupted. */
@@ -14,6 +15,14 @@ const MAX_MESSAGE_LENGTH = 2000;
 
 export const CANCELLED: Ending = { outcome: 'cancelled', message: 'The run was cancelled.' };
 
+/** An ending that cannot be stored would keep the run open, and its locks held, for ever. */
+function storable(run: Run, ending: Ending): Ending {
+  const message = ending.message?.slice(0, MAX_MESSAGE_LENGTH);
+  if (!ending.result || fitsRow({ ...run, result: ending.result })) return { ...ending, message };
+  log('error', 'run.result_too_large', { run_id: run.id });
+  return { ...ending, message, result: undefined };
+}
+
 function completed(run: Run, ending: Ending): Run {
   const reason = ending.reason && reasons[ending.reason];
   return {
@@ -21,7 +30,7 @@ function completed(run: Run, ending: Ending): Run {
     status: 'completed',
     outcome: ending.outcome,
     reason_code: ending.reason ?? null,
-    message: (ending.message ?? reason?.description)?.slice(0, MAX_MESSAGE_LENGTH) ?? null,
+    message: ending.message ?? reason?.description ?? null,
     next_steps: ending.nextSteps ?? reason?.nextSteps ?? [],
     result: ending.result ?? null,
     progress: ending.progress ?? run.progress,
@@ -44,7 +53,7 @@ export async function windUp(services: Services, run: Run): Promise<Run> {
   const { state, ending } = run.checkpoint;
   const context = { services, run, parameters: run.parameters, state };
   const concluded = await operationOf(services, run).conclude?.(context, ending).catch(passOver);
-  const final = completed(run, concluded ?? ending);
+  const final = completed(run, storable({ ...run, checkpoint: null }, concluded ?? ending));
   for (const observe of services.observers) await observe(services, final).catch(passOver);
   const stored = await services.runs.change(run, () => final);
   if (stored.completed_at === final.completed_at) {
@@ -69,7 +78,10 @@ export async function endRun(
 ): Promise<Run> {
   const run = await services.runs.change(key, (current) =>
     current.checkpoint && !current.checkpoint.ending && applies(current)
-      ? { ...current, checkpoint: { ...current.checkpoint, ending, credential } }
+      ? {
+          ...current,
+          checkpoint: { ...current.checkpoint, ending: storable(current, ending), credential },
+        }
       : undefined,
   );
   return windUp(services, run);

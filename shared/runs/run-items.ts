@@ -32,8 +32,8 @@ export class RunItems {
     return this.table.page(runId, request);
   }
 
-  async all(runId: string): Promise<RunItem[]> {
-    return (await this.table.all<RunItem>(runId)).map((row) => row.value);
+  async all(runId: string, prefix?: string): Promise<RunItem[]> {
+    return (await this.table.all<RunItem>(runId, { prefix })).map((row) => row.value);
   }
 
   async removeAll(runId: string): Promise<void> {

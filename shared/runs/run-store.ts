@@ -1,7 +1,7 @@
 import { newestFirst } from '../ids.ts';
 import { digestOf } from '../json.ts';
 import { notFound } from '../problem.ts';
-import type { Columns } from '../storage/entity.ts';
+import { type Columns, MAX_RECORD_BYTES } from '../storage/entity.ts';
 import { CONFLICT, optimistically } from '../storage/optimistic.ts';
 import type { Page, PageRequest } from '../storage/page.ts';
 import type { Removal, Table, Write } from '../storage/table.ts';
@@ -45,6 +45,13 @@ function viewWrites(run: Run): Write[] {
 
 function mainWrite(run: Run, ifEtag: string | null): Write {
   return { key: ALL + newestFirst(run.id), value: run, columns: columnsOf(run), ifEtag };
+}
+
+/** Room for an ending without a result, so that a run can always be ended. */
+const ENDING_BYTES = 20_000;
+
+export function fitsRow(run: Run): boolean {
+  return Buffer.byteLength(JSON.stringify(run)) <= MAX_RECORD_BYTES - ENDING_BYTES;
 }
 
 /** Every row of a run that is not stored yet. */

@@ -17,13 +17,21 @@ import type { Tenant } from '../tenants/tenant.ts';
 import { CANCELLED, endRun, windUp } from './end-run.ts';
 import type { Lease } from './lease.ts';
 import { ReasonedError } from './reason-codes.ts';
-import type { Checkpoint, Run } from './run.ts';
+import { fitsRow } from './run-store.ts';
+import type { Checkpoint, Ending, Run } from './run.ts';
 
 type StepOutcome = StepResult<unknown> | { readonly defer: { ms: number; reason: string } };
 
 const WATCH_EVERY_MS = 1000;
 const MAX_DEFERRALS = 3;
 const LONGEST_DEFERRAL_MS = 3_600_000;
+
+const OUTGROWN: Ending = {
+  outcome: 'failed',
+  reason: 'operation_interrupted',
+  message: 'The run has more to keep track of than its record holds. Do less in one run.',
+  nextSteps: ['run.review_items'],
+};
 
 function isAtStep(run: Run, step: number): run is Run & { checkpoint: Checkpoint } {
   return run.checkpoint?.step === step && !run.checkpoint.ending;
@@ -43,10 +51,10 @@ async function perform(
   operation: Operation,
   before: Run,
   tenant: Tenant | undefined,
-  watch: { signal: AbortSignal; cancelRequested: () => Promise<boolean> },
+  watch: { signal: AbortSignal; cancelRequested: () => Promise<boolean>; lease: Lease | undefined },
 ): Promise<StepOutcome> {
   if (before.cancel_requested) return { end: CANCELLED };
-  const { signal, cancelRequested } = watch;
+  const { signal, cancelRequested, lease } = watch;
   const begin = async (): Promise<StepContext<unknown, unknown> | undefined> => {
     const run = await markRunning(services, before);
     if (run.cancel_requested || !isAtStep(run, before.checkpoint?.step ?? 0)) return undefined;
@@ -77,6 +85,8 @@ async function perform(
   const session = await services.gateway.open(resolved, {
     freshToken: operation.freshToken,
     signal,
+    // A write can wait its turn, or out a throttle, for longer than the lease lasts.
+    beforeWrite: lease && (() => lease.keep()),
   });
   return operation.step({ ...context, ...resolved, ...session });
 }
@@ -115,7 +125,7 @@ async function performWatched(
   const cancelRequested = async (): Promise<boolean> => {
     await lease?.keep();
     const latest = await services.runs.get(run);
-    return latest.cancel_requested || latest.status === 'completed';
+    return latest.cancel_requested || !latest.checkpoint || latest.checkpoint.ending !== undefined;
   };
   const heartbeat = setInterval(
     () => {
@@ -127,10 +137,10 @@ async function performWatched(
     Math.min(WATCH_EVERY_MS, services.settings.TENANTOPS_LEASE_MS / 4),
   );
   try {
-    return await perform(services, operation, run, tenant, {
-      signal: stop.signal,
-      cancelRequested,
-    });
+    const watch = { signal: stop.signal, cancelRequested, lease };
+    const outcome = await perform(services, operation, run, tenant, watch);
+    const checkpoint = 'next' in outcome ? { step: 0, locks: [], state: outcome.next } : null;
+    return checkpoint && !fitsRow({ ...run, checkpoint }) ? { end: OUTGROWN } : outcome;
   } catch (error) {
     return stop.signal.aborted ? { end: CANCELLED } : outcomeOfError(services, run, error);
   } finally {

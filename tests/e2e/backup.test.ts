@@ -149,7 +149,9 @@ describe('a backup with gaps', () => {
     const tenant = await app.tenant();
     const bad = tenant.directory.add(CATALOG, catalogPolicy('Bad', 3));
     tenant.directory.add(CATALOG, catalogPolicy('Good', 3));
-    intercept(app, tenant, ({ path }) => (path.includes(bad.id) ? { status: 503 } : undefined));
+    intercept(app, tenant, ({ path }) =>
+      path.includes(`${bad.id}/settings`) ? { status: 503 } : undefined,
+    );
     const run = await backUp(tenant.T);
     expect(run).toMatchObject({
       outcome: 'partially_succeeded',

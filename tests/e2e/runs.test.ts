@@ -1,29 +1,17 @@
 import { describe, expect, it } from 'vitest';
 import { policySync } from '../../shared/operations/policy-sync.ts';
-import { startRun } from '../../shared/runs/start-gate.ts';
 import { runPath } from '../support/api.ts';
 import { type TestTenant, useApp } from '../support/app.ts';
 import { hold, intercept } from '../support/faults.ts';
 import { CATALOG, FOUR_TYPES, SCRIPTS } from '../support/reference-tenant.ts';
 import { servicesOf } from '../support/services.ts';
+import { storedRun } from './stored-run.ts';
 
 const app = useApp({ settings: { TENANTOPS_SWEEP_AFTER_MS: '1' } });
 const sync = { type: 'policy.sync', parameters: FOUR_TYPES };
 
-/** A run whose starter died between storing it and starting its orchestration. */
-async function strandedRun({ W, id }: TestTenant, operation = policySync) {
-  const services = servicesOf(app);
-  const tenant = await services.tenants.get(W.split('/')[2]!, id);
-  const died = () => Promise.reject(new Error('The starter died.'));
-  const request = {
-    workspace: tenant.workspace,
-    tenant,
-    operation,
-    parameters: FOUR_TYPES,
-    initiator: { kind: 'system', id: 'test' },
-  } as const;
-  return (await startRun(services, { start: died, stateOf: died, purge: died }, request)).run;
-}
+const strandedRun = (tenant: TestTenant, operation = policySync) =>
+  storedRun(servicesOf(app), tenant, operation, FOUR_TYPES);
 
 describe('starting', () => {
   it('answers 202 with the queued run and its location', async () => {

@@ -1,8 +1,14 @@
 import { Webhook } from 'standardwebhooks';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { runObservers } from '../../shared/notifications/index.ts';
 import { Outbox } from '../../shared/notifications/outbox.ts';
+import { policySync } from '../../shared/operations/policy-sync.ts';
+import { advanceRun } from '../../shared/runs/advance-run.ts';
+import { cancelRun } from '../../shared/runs/end-run.ts';
+import { takeStep } from '../../shared/runs/take-step.ts';
 import { startReceiver } from '../shared/notifications/receiver.ts';
 import { useApp } from '../support/app.ts';
+import { storedRun } from './stored-run.ts';
 import { servicesOf } from '../support/services.ts';
 import { everythingStored } from '../support/stored-text.ts';
 
@@ -178,6 +184,43 @@ describe('events', () => {
     ]);
   });
 
+  it('agrees with the fleet list on what a first listing is', async () => {
+    const { W, T, directory } = await app.tenant();
+    const hook = await addWebhook(W, { events: ['drift.detected'] });
+    const verdicts = async (...collections: string[]) => {
+      await app.api.run(T, 'policy.sync', { collections });
+      const [{ attention }] = await app.api.all(`${W}/fleet`);
+      return [attention.some(({ code }: any) => code === 'drift'), (await hook.events()).length];
+    };
+    const filter = { displayName: 'Filter', platform: 'iOS', rule: '' };
+    directory.add(FILTERS, filter);
+    const remove = app.sandbox.intercept(({ path }) =>
+      path === `/${FILTERS}` ? { status: 403 } : undefined,
+    );
+    expect(await verdicts(CONFIGURATIONS, FILTERS).finally(remove)).toEqual([false, 0]);
+    expect(await verdicts(CONFIGURATIONS, FILTERS)).toEqual([false, 0]);
+    directory.add(CONFIGURATIONS, profile('New'));
+    const scripts = 'deviceManagement/deviceManagementScripts';
+    expect(await verdicts(CONFIGURATIONS, scripts)).toEqual([true, 1]);
+  });
+
+  it('reports the drift that a sync stored before it was cancelled', async () => {
+    const tenant = await app.tenant();
+    const hook = await addWebhook(tenant.W);
+    const { id } = tenant.directory.add(CONFIGURATIONS, profile('Changed'));
+    const parameters = { collections: [CONFIGURATIONS] };
+    await app.api.run(tenant.T, 'policy.sync', parameters);
+    tenant.directory.update(CONFIGURATIONS, id, { cameraBlocked: true });
+    const services = { ...servicesOf(app), observers: runObservers };
+    let run = await storedRun(services, tenant, policySync, parameters);
+    while (run.progress.done === 0) run = await takeStep(services, run, undefined);
+    await cancelRun(services, run);
+    await advanceRun(services, run);
+    expect(await hook.events()).toMatchObject([
+      { type: 'drift.detected', data: { run: { outcome: 'cancelled' }, details: { modified: 1 } } },
+    ]);
+  });
+
   it('warns once of each credential that is about to expire', async () => {
     const { W, T, C, credential, app: registration } = await app.tenant();
     const hook = await addWebhook(W);
@@ -194,7 +237,13 @@ describe('events', () => {
     expect(await hook.events()).toMatchObject(
       [dates[0], dates[2]].map((expires_at) => ({
         type: 'credential.expiring',
-        data: { details: { expires_at } },
+        data: {
+          details: { expires_at },
+          next_steps: [
+            { key: 'connection.rotate_credential' },
+            { key: 'connection.set_credential' },
+          ],
+        },
       })),
     );
   });

@@ -3,6 +3,7 @@ import type { CapturedCollection } from '../../backups/backup.ts';
 import { isComplete, type PlainItem } from '../../intune/item.ts';
 import { intuneTypeOf } from '../../intune/registry/index.ts';
 import type { JsonObject } from '../../json.ts';
+import { chiefProblems } from '../../policies/chief-problems.ts';
 import { type ReasonCode, reasonCodes, reasons } from '../../runs/reason-codes.ts';
 import { itemKey, type RunItem } from '../../runs/run-items.ts';
 import type { Ending } from '../../runs/run.ts';
@@ -29,17 +30,24 @@ export function withGapsOf(gaps: Gaps, items: readonly PlainItem[]): Gaps {
 
 export function objectItem(item: PlainItem, result: string): RunItem {
   const reason = causeOf(item)?.reason;
+  const problems = chiefProblems(item.problems);
+  const messages = problems.map(({ message }) => message);
+  const untold = item.problems.length - problems.length;
+  if (untold > 0) messages.push(`There are ${untold} more problems.`);
   return {
     collection: item.collection,
     source_id: item.sourceId,
     name: item.name,
     result,
     reason_code: reason ?? null,
-    message: item.problems.map(({ message }) => message).join(' ') || null,
-    problems: item.problems.map((problem) => ({ ...problem })),
+    message: messages.join(' ') || null,
+    problems: problems.map((problem) => ({ ...problem })),
     next_steps: reason ? [...reasons[reason].nextSteps] : [],
   };
 }
+
+/** The keys of these items start with this. */
+export const FAILED_COLLECTIONS = itemKey(0);
 
 export function failedCollectionItems(
   collections: readonly CapturedCollection[],
@@ -60,12 +68,18 @@ export function failedCollectionItems(
   });
 }
 
-/** Not one list answered, or none gave anything while Intune itself has no licence. */
+/** Not one list answered, or Intune has no licence and Entra gave only what every directory has. */
 export function nothingWasRead(collections: readonly CapturedCollection[]): boolean {
   const intune = collections.filter(({ collection }) => collection.startsWith('device'));
   const unlicensed =
     intune.length > 0 && intune.every((one) => one.reason_code === 'provider_not_licensed');
-  return unlicensed || collections.every(({ complete, count }) => !complete && count === 0);
+  const isBare = collections.every(
+    ({ collection, count }) =>
+      count === 0 || intuneTypeOf(collection).listing?.kind === 'singleton',
+  );
+  return (
+    (unlicensed && isBare) || collections.every(({ complete, count }) => !complete && count === 0)
+  );
 }
 
 export function endingOf(

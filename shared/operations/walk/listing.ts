@@ -5,13 +5,12 @@
 import { chunksOf } from '../../async.ts';
 import type { CapturedCollection } from '../../backups/backup.ts';
 import { newId } from '../../ids.ts';
-import { listPage, sourceIdOf } from '../../intune/capture/index.ts';
 import { type IntuneType, intuneTypeOf } from '../../intune/registry/index.ts';
 import { hasSecrets } from '../../intune/secrets/index.ts';
 import type { JsonObject } from '../../json.ts';
-import type { GraphReader } from '../../microsoft/graph.ts';
-import { isCallFailure, ProviderError } from '../../microsoft/provider-error.ts';
+import type { ProviderError } from '../../microsoft/provider-error.ts';
 import type { ProviderStepContext } from '../operation.ts';
+import { pageOn } from './paging.ts';
 
 type Context = Pick<ProviderStepContext<unknown, unknown>, 'services' | 'run' | 'graph'>;
 
@@ -24,6 +23,8 @@ export interface Listing {
   readonly collections: readonly CapturedCollection[];
   /** The collections that have more pages, each with its next link, or null for its first page. */
   readonly open: Readonly<Record<string, string | null>>;
+  /** For those, the path or link of the page that was read last. */
+  readonly previous?: Readonly<Record<string, string>>;
   readonly slices: readonly string[];
   /** The blob with the ids listed so far, by collection. */
   readonly seen?: string;
@@ -32,7 +33,6 @@ export interface Listing {
 type Seen = Record<string, string[]>;
 
 const SLICES_PER_STEP = 4;
-const MAX_FRUITLESS_PAGES = 200;
 
 export function newListing(types: readonly IntuneType[]): Listing {
   return {
@@ -85,47 +85,12 @@ export function describeFailure(type: IntuneType, error: ProviderError): string 
   return `${lead}${error.message}`;
 }
 
-interface Paged {
-  readonly objects: JsonObject[];
-  readonly nextLink: string | undefined;
-  readonly failure?: ProviderError;
-}
-
-/** Pages until the list ends or the step's room, which all collections share, runs out. */
-async function pageOn(
-  type: IntuneType,
-  graph: GraphReader,
-  from: string | undefined,
-  seen: Set<string>,
-  room: { left: number },
-): Promise<Paged> {
-  const objects: JsonObject[] = [];
-  let nextLink = from;
-  let fruitless = 0;
-  try {
-    for (;;) {
-      const page = await listPage(type, graph, nextLink);
-      const fresh = page.items.filter((item) => seen.size < seen.add(sourceIdOf(type, item)).size);
-      objects.push(...fresh);
-      room.left -= fresh.length;
-      nextLink = page.nextLink;
-      fruitless = fresh.length > 0 ? 0 : fruitless + 1;
-      if (!nextLink || (room.left <= 0 && fruitless === 0)) return { objects, nextLink };
-      if (fruitless === MAX_FRUITLESS_PAGES) {
-        throw new ProviderError('provider_rejected', "Graph's pages go on without anything new.");
-      }
-    }
-  } catch (error) {
-    if (!isCallFailure(error)) throw error;
-    return { objects, nextLink: undefined, failure: error };
-  }
-}
-
 export async function listMore(context: Context, listing: Listing): Promise<Listing> {
   const sliceSize = context.services.settings.TENANTOPS_SLICE_SIZE;
   const seen = await seenIds(context, listing);
   const room = { left: sliceSize * SLICES_PER_STEP };
   const open: Record<string, string> = {};
+  const previous: Record<string, string> = {};
   const results = await Promise.all(
     listing.collections.map(async (before): Promise<[CapturedCollection, Listed[]]> => {
       const { collection } = before;
@@ -133,20 +98,20 @@ export async function listMore(context: Context, listing: Listing): Promise<List
       if (from === undefined) return [before, []];
       const type = intuneTypeOf(collection);
       const ids = new Set(seen[collection]);
-      const { objects, nextLink, failure } = await pageOn(
+      const { objects, rest, failure } = await pageOn(
         type,
         context.graph,
-        from ?? undefined,
+        { next: from, previous: listing.previous?.[collection] },
         ids,
         room,
       );
       seen[collection] = [...ids];
-      if (nextLink) open[collection] = nextLink;
+      if (rest) [open[collection], previous[collection]] = [rest.next, rest.previous];
       const cause = failure && {
         reason_code: failure.reason,
         message: describeFailure(type, failure),
       };
-      const after = { collection, count: ids.size, complete: !nextLink && !failure, ...cause };
+      const after = { collection, count: ids.size, complete: !rest && !failure, ...cause };
       return [after, objects.map((object) => ({ collection, object }))];
     }),
   );
@@ -161,6 +126,7 @@ export async function listMore(context: Context, listing: Listing): Promise<List
   return {
     collections: results.map(([collection]) => collection),
     open,
+    previous,
     slices: [...listing.slices, ...added],
     seen: seenBlob,
   };
