@@ -47,6 +47,11 @@ export async function startChaos(app: TestApp, seed: number) {
     const fault = provider.pick(PROVIDER_FAULTS);
     return fault === 'slow' ? sleep(400) : fault;
   });
+  app.sandbox.interceptBatch(() => {
+    if (!chaos.on || !provider.chance(0.03)) return undefined;
+    chaos.injected.provider++;
+    return provider.pick([{ status: 400 }, { status: 429 }, { status: 503 }, { truncate: true }]);
+  });
   app.vault.intercept(() => {
     if (chaos.outage !== 'vault' && !(chaos.on && vault.chance(0.02))) return undefined;
     chaos.injected.vault++;
