@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** In any case and with stray spaces, as people paste them. */
 export const guid = z

@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { LocalOperation } from '../../shared/operations/operation.ts';
 import { itemKey } from '../../shared/runs/run-items.ts';
 import type { Ending } from '../../shared/runs/run.ts';

@@ -1,8 +1,7 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Backup, BackupItem } from '../../shared/backups/backup.ts';
-import { backupUsers } from '../../shared/backups/backups-in-use.ts';
+import { deleteUnlessUsed } from '../../shared/backups/delete-backup.ts';
 import { guid } from '../../shared/fields.ts';
-import { deleteBackup } from '../../shared/fleet/observer.ts';
 import { diffSnapshots } from '../../shared/intune/compare/index.ts';
 import { isComplete } from '../../shared/intune/item.ts';
 import { collectionSchema } from '../../shared/operations/walk/selection.ts';
@@ -76,16 +75,13 @@ export const backupRoutes: Route[] = [
     summary: 'Delete a backup that no run is using',
     access: 'owner',
     async handle(call) {
-      const { services, workspace, actor } = call;
+      const { services, actor } = call;
       const backup = await backupOf(call);
-      const user = (await backupUsers(services, workspace))(backup);
+      const user = await deleteUnlessUsed(services, backup, actor, 'backup.deleted');
       if (user)
         throw new Problem(409, 'backup_in_use', `Run ${user} is using the backup.`, {
           run_id: user,
         });
-      const target = { type: 'backup', id: backup.id };
-      await services.workspaces.record(workspace, actor, { action: 'backup.deleted', target });
-      await deleteBackup(services, backup);
       return { status: 204 };
     },
   }),

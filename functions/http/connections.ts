@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { PLATFORM_ADMIN } from '../../shared/access/roles.ts';
 import { getConnection } from '../../shared/connections/connection-set.ts';
 import { providerName } from '../../shared/connections/connection.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { getConnection } from '../../shared/connections/connection-set.ts';
 import { MICROSOFT } from '../../shared/connections/connection.ts';
 import { checkDirectory } from '../../shared/connections/resolve-connection.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Attention, attentionOf } from '../../shared/fleet/attention.ts';
 import { NO_RUNS, Summaries, type Summary } from '../../shared/fleet/summaries.ts';
 import { fold } from '../../shared/inventory/search.ts';

@@ -3,7 +3,7 @@ import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
 import type { HttpRequest, HttpResponseInit } from '@azure/functions';
-import { z } from 'zod';
+import * as z from 'zod';
 import { csvOf } from '../../shared/inventory/csv.ts';
 import { countOf, InventoryStore } from '../../shared/inventory/inventory-store.ts';
 import { apps, devices, type InventoryKind } from '../../shared/inventory/kinds.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { isComplete } from '../../shared/intune/item.ts';
 import { collectionSchema } from '../../shared/operations/walk/selection.ts';
 import type { Policy, PolicyVersion } from '../../shared/policies/policy.ts';

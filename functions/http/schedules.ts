@@ -1,5 +1,5 @@
 import type { HttpResponseInit } from '@azure/functions';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { JsonObject } from '../../shared/json.ts';
 import { cronSchema, timeZoneSchema } from '../../shared/schedules/cron.ts';
 import { schedulableTypes, scheduledOperation } from '../../shared/schedules/operations.ts';

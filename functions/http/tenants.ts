@@ -1,5 +1,5 @@
 import type { HttpResponseInit } from '@azure/functions';
-import { z } from 'zod';
+import * as z from 'zod';
 import { displayName, guid } from '../../shared/fields.ts';
 import { newId, now } from '../../shared/ids.ts';
 import { cloudSchema } from '../../shared/microsoft/clouds.ts';

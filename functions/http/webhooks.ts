@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { displayName, plainText } from '../../shared/fields.ts';
 import { deliverTest } from '../../shared/notifications/deliver.ts';
 import { eventTypes } from '../../shared/notifications/event.ts';

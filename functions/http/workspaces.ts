@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { roles } from '../../shared/access/roles.ts';
 import { PLATFORM_WORKSPACE, slugSchema } from '../../shared/access/workspace-store.ts';
 import { displayName, guid } from '../../shared/fields.ts';

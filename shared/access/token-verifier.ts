@@ -1,5 +1,5 @@
 import { createRemoteJWKSet, errors, jwtVerify } from 'jose';
-import { z } from 'zod';
+import * as z from 'zod';
 import { guid } from '../fields.ts';
 import { logError } from '../log.ts';
 import { Problem } from '../problem.ts';

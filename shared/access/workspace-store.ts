@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { now } from '../ids.ts';
 import { CONFLICT, optimistically } from '../storage/optimistic.ts';
 import type { Page, PageRequest } from '../storage/page.ts';

@@ -1,5 +1,5 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import { guid, plainText, timestamp } from '../fields.ts';
 import { invalidField } from '../problem.ts';
 import { type Credential, MICROSOFT } from './connection.ts';

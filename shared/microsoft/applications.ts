@@ -1,5 +1,5 @@
 /** The app registration behind a connection, its passwords and its service principal. */
-import { z } from 'zod';
+import * as z from 'zod';
 import type { OpenCredential } from '../connections/credential-input.ts';
 import { timestamp } from '../fields.ts';
 import type { JsonObject } from '../json.ts';

@@ -7,7 +7,7 @@ import {
   type TokenCredential,
 } from '@azure/identity';
 import { decodeJwt } from 'jose';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { ResolvedConnection } from '../connections/resolve-connection.ts';
 import type { Settings } from '../settings.ts';
 import { parseRetryAfter, retryDelay } from './backoff.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { findConnection, withChangedConnection } from '../connections/connection-set.ts';
 import { credentialVersion, type Health } from '../connections/connection.ts';
 import { now } from '../ids.ts';

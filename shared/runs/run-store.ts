@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { newestFirst } from '../ids.ts';
 import { digestOf } from '../json.ts';
 import { notFound } from '../problem.ts';
@@ -71,6 +72,9 @@ function narrowestView({ tenant_id, type, status, outcome }: RunFilter): string 
  * Views are written at creation and completion. In between only the main row changes.
  */
 export class RunStore {
+  /** Emits the id of each run that this process completes. */
+  readonly completions = new EventEmitter<Record<string, []>>().setMaxListeners(0);
+
   constructor(readonly table: Table) {}
 
   async find({ workspace, id }: RunKey): Promise<Run | undefined> {
@@ -117,7 +121,9 @@ export class RunStore {
         ];
         changes.push(...viewWrites(run), ...spent.map((remove) => ({ remove })));
       }
-      return (await this.table.commit(key.workspace, changes)) ? run : CONFLICT;
+      if (!(await this.table.commit(key.workspace, changes))) return CONFLICT;
+      if (run.status === 'completed') this.completions.emit(run.id);
+      return run;
     });
   }
 

@@ -1,5 +1,5 @@
 import { Cron, CronPattern } from 'croner';
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const MIN_INTERVAL_MINUTES = 15;
 

@@ -2,17 +2,21 @@
 import { cpus } from 'node:os';
 import { backup, calls, sync } from './backup.ts';
 import { inventory, schedules } from './fleet.ts';
+import { limits } from './limits.ts';
 import type { Figure } from './measure.ts';
 import { lists, load, starts } from './runs.ts';
 
 const benchmarks = new Map<string, () => Promise<Figure[]> | Figure[]>(
   Object.entries({ backup, sync, inventory, schedules, starts, lists, load, calls }),
 );
+const usual = [...benchmarks.keys()];
+// Slow, so it runs only when named.
+benchmarks.set('limits', limits);
 
 const asked = process.argv.slice(2);
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}\n`);
 console.log('| Work | Measured | Target | Met |\n| --- | --- | --- | --- |');
-for (const name of asked.length > 0 ? asked : benchmarks.keys()) {
+for (const name of asked.length > 0 ? asked : usual) {
   const benchmark = benchmarks.get(name);
   if (!benchmark) throw new Error(`Choose from: ${[...benchmarks.keys()].join(', ')}`);
   for (const { work, measured, target = '', met } of await benchmark()) {

@@ -41,6 +41,17 @@ function expectOnboarded({ directory, clientId }: TestTenant, run: any) {
 }
 
 describe('onboarding', () => {
+  it("goes on where Graph lists neither a group's owners nor Intune's actions", async () => {
+    const tenant = await app.tenant();
+    intercept(app, tenant, ({ path }) => {
+      if (path.endsWith('/owners')) return { status: 404 };
+      return path.endsWith('/resourceOperations')
+        ? { status: 200, body: { value: [] } }
+        : undefined;
+    });
+    expectOnboarded(tenant, await onboard(tenant));
+  });
+
   it('needs only its listed permissions, and writes nothing in a dry run or a second run', async () => {
     const tenant = await app.tenant({ roles: rbacOnboard.permissions, behaviour: { pageSize: 1 } });
     const dry = await onboard(tenant, { dry_run: true });

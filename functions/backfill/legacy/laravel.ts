@@ -1,5 +1,5 @@
 import { createDecipheriv, createHmac, timingSafeEqual } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import { FileError } from '../../../shared/files/file-error.ts';
 import { tryParseJson } from '../../../shared/json.ts';
 

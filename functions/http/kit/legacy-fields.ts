@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { isJsonObject } from '../../../shared/json.ts';
 
 /** The one place outside the backfill that knows the legacy credential fields: it refuses them. */

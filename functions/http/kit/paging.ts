@@ -1,5 +1,5 @@
 import type { HttpResponseInit } from '@azure/functions';
-import { z } from 'zod';
+import * as z from 'zod';
 import { digestOf } from '../../../shared/json.ts';
 import { Problem } from '../../../shared/problem.ts';
 import { type Page, type PageRequest, takePage } from '../../../shared/storage/page.ts';

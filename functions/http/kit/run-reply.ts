@@ -1,7 +1,7 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { HttpRequest, HttpResponseInit } from '@azure/functions';
 import { textOf } from '../../../shared/json.ts';
 import { invalidField } from '../../../shared/problem.ts';
+import { awaitRun } from '../../../shared/runs/await-run.ts';
 import { type LinkScope, type NextStep, nextSteps } from '../../../shared/runs/links.ts';
 import type { RunItem } from '../../../shared/runs/run-items.ts';
 import type { Run } from '../../../shared/runs/run.ts';
@@ -61,16 +61,7 @@ export async function awaitedRunReply(
 ): Promise<{ jsonBody: RunView; headers: Record<string, string> }> {
   const asked = /(?:^|[,;\s])wait\s*=\s*"?(\d+)/i.exec(request.headers.get('prefer') ?? '')?.[1];
   const seconds = Math.min(Number(asked ?? 0), LONGEST_WAIT_SECONDS);
-  const began = Date.now();
-  let run = first;
-  for (
-    let waited = 0;
-    run.status !== 'completed' && waited < seconds * 1000;
-    waited = Date.now() - began
-  ) {
-    await sleep(Math.min(15 + waited / 25, 1000));
-    run = await services.runs.get(run);
-  }
+  const run = await awaitRun(services.runs, first, seconds * 1000);
   const headers: Record<string, string> = asked ? { 'preference-applied': `wait=${seconds}` } : {};
   return { jsonBody: runView(services, run), headers };
 }

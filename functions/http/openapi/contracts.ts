@@ -1,5 +1,5 @@
 /** Each route's replies and examples, by route name, under the tag that groups them. */
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Contract, Contracts } from './contract.ts';
 import * as access from './schemas/access.ts';
 import { backup, backupDetail, backupItem, itemChange } from './schemas/backups.ts';

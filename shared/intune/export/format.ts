@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import { isJsonObject, stableStringify, type JsonObject } from '../../json.ts';
 import type { ItemProblem } from '../item.ts';
 import { findIntuneType } from '../registry/index.ts';

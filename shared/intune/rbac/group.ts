@@ -1,7 +1,7 @@
 import { guid } from '../../fields.ts';
 import { digestOf, type JsonObject, textOf } from '../../json.ts';
 import type { Graph, GraphReader } from '../../microsoft/graph.ts';
-import { childPath, hasStatus } from '../registry/parts.ts';
+import { childPath, hasStatus, unlessMissing } from '../registry/parts.ts';
 import type { OnboardingParameters } from './parameters.ts';
 import { type Change, findOne, idOf, type Part, refusal, required, textsOf } from './part.ts';
 
@@ -74,9 +74,9 @@ export async function surveyGroup(
   }
   const path = childPath('groups', group);
   // Version 1.0 leaves service principals out of both lists.
-  const [members, owners] = await Promise.all([
+  const [members, owners = []] = await Promise.all([
     graph.list(`${path}/members?$select=id`),
-    graph.list(`${path}/owners?$select=id`),
+    unlessMissing(graph.list(`${path}/owners?$select=id`)),
   ]);
   const joining: Change = {
     action: 'create',

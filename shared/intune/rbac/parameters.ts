@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { displayName, guid, plainText } from '../../fields.ts';
 
 const DEFAULT_NAME = 'tenantops';

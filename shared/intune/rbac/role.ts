@@ -31,6 +31,8 @@ async function offeredActions(
   wanted: string[],
 ): Promise<{ actions: string[]; note?: string }> {
   const offered = new Set((await graph.list('deviceManagement/resourceOperations')).map(idOf));
+  // An empty list says nothing, so Intune is left to judge the role itself.
+  if (offered.size === 0) return { actions: wanted };
   const actions = wanted.filter((action) => offered.has(action));
   if (actions.length === 0)
     throw refusal("Intune offers none of the custom role's actions. Name a role instead.");

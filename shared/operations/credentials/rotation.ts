@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Connection, Credential } from '../../connections/connection.ts';
 import type { SecretReference } from '../../connections/credential-store.ts';
 import type { ProviderStepContext } from '../operation.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Backup, BackupOrigin } from '../../backups/backup.ts';
 import { getSealed, UPLOAD } from '../../files/sealed-upload.ts';
 import { derivedId } from '../../ids.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { countOf, InventoryStore } from '../../inventory/inventory-store.ts';
 import { type InventoryKind, inventoryKinds } from '../../inventory/kinds.ts';
 import type { Changes } from '../../inventory/merge.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Pack } from '../../backups/backup.ts';
 import { guid } from '../../fields.ts';
 import { intuneTypes, isRestorable } from '../../intune/registry/index.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Backup, BackupItem } from '../../backups/backup.ts';
 import { guid, plainText } from '../../fields.ts';
 import { now } from '../../ids.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type IntuneType, intuneTypeOf, intuneTypes } from '../../intune/registry/index.ts';
 
 const known = intuneTypes.map((type) => type.collection);

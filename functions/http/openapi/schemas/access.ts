@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { AuditEntry } from '../../../../shared/access/audit.ts';
 import { roles } from '../../../../shared/access/roles.ts';
 import type { Member, Workspace } from '../../../../shared/access/workspace-store.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Backup } from '../../../../shared/backups/backup.ts';
 import type { ItemChange } from '../../../../shared/intune/compare/diff-snapshots.ts';
 import {

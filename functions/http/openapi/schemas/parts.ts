@@ -1,5 +1,5 @@
 /** What reply schemas are made of. Each leaf has an example, and a whole reply's is built from them. */
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Json } from '../../../../shared/json.ts';
 import { collectionSchema } from '../../../../shared/operations/walk/selection.ts';
 import { linkKeys } from '../../../../shared/runs/links.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { apps, devices, fieldsOf, type InventoryKind } from '../../../../shared/inventory/kinds.ts';
 import type { Policy, PolicyVersion } from '../../../../shared/policies/policy.ts';
 import type { ResolvedTag } from '../../../../shared/scope-tags/scope-tags.ts';

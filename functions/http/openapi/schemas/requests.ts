@@ -1,5 +1,5 @@
 /** Request bodies that the routes check in code of their own. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { operations } from '../../../../shared/operations/registry.ts';
 
 export const importForm = z.object({

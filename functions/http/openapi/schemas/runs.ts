@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { outcomes, statuses } from '../../../../shared/runs/run.ts';
 import type { RunView } from '../../kit/run-reply.ts';
 import {

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { attentionCodes } from '../../../../shared/fleet/attention.ts';
 import type { LastBackup, LastSync } from '../../../../shared/fleet/summaries.ts';
 import type { Cloud } from '../../../../shared/microsoft/clouds.ts';

@@ -1,7 +1,7 @@
 import { text } from 'node:stream/consumers';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Hono } from 'hono';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Signer } from '../entra/signer.ts';
 import { type Reply, send } from '../http/reply.ts';
 import { bearerOf, type Env, type Exchange, originOf } from '../http/server.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Refusal } from '../http/reply.ts';
 import type { Properties } from '../types/directory.ts';
 import type { SecretVersion } from '../types/vault.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { headersOf, type Reply } from '../../http/reply.ts';
 import { badRequest, graphError } from './errors.ts';
 
