@@ -6,7 +6,7 @@ import type { Settings } from '../settings.ts';
 import { retryDelay } from './backoff.ts';
 import { graphError } from './graph-errors.ts';
 import { type GraphCall, type GraphReply, type Method, roundTrip } from './graph-http.ts';
-import type { CallOptions, Graph, GraphPage } from './graph.ts';
+import { type CallOptions, type Graph, type GraphPage, MAX_FRUITLESS_PAGES } from './graph.ts';
 import type { CallKind, Pacer } from './pacer.ts';
 import { ProviderError } from './provider-error.ts';
 import { ReadBatcher } from './read-batcher.ts';
@@ -34,9 +34,6 @@ interface Tries {
   count: number;
   hasNewToken: boolean;
 }
-
-/** Empty or repeated pages in a row, after which a list is taken to have no end. */
-export const MAX_FRUITLESS_PAGES = 200;
 
 /** A URL parser drops such a segment, and the call would reach another resource. */
 const DOT_SEGMENT = /^[^?]*\/(\.|%2e){1,2}([/?]|$)/i;

@@ -38,3 +38,6 @@ export interface GraphWriter {
 }
 
 export type Graph = GraphReader & GraphWriter;
+
+/** Empty or repeated pages in a row, after which a list is taken to have no end. */
+export const MAX_FRUITLESS_PAGES = 200;

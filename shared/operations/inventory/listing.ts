@@ -7,7 +7,7 @@ import {
   type InventoryKind,
   itemOf,
 } from '../../inventory/kinds.ts';
-import { MAX_FRUITLESS_PAGES } from '../../microsoft/graph-session.ts';
+import { MAX_FRUITLESS_PAGES } from '../../microsoft/graph.ts';
 import { isCallFailure, ProviderError } from '../../microsoft/provider-error.ts';
 import type { ProviderStepContext } from '../operation.ts';
 

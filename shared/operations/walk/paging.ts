@@ -2,8 +2,7 @@
 import { listPage, sourceIdOf } from '../../intune/capture/index.ts';
 import type { IntuneType } from '../../intune/registry/index.ts';
 import type { JsonObject } from '../../json.ts';
-import { MAX_FRUITLESS_PAGES } from '../../microsoft/graph-session.ts';
-import type { GraphPage, GraphReader } from '../../microsoft/graph.ts';
+import { type GraphPage, type GraphReader, MAX_FRUITLESS_PAGES } from '../../microsoft/graph.ts';
 import { isCallFailure, ProviderError } from '../../microsoft/provider-error.ts';
 
 interface Place {
