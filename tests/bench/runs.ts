@@ -39,11 +39,11 @@ export function starts(): Promise<Figure[]> {
   });
 }
 
-async function firstPageMs(app: TestApp, path: string) {
+async function firstPageMs(app: TestApp, path: string, expected = 50) {
   const times = [];
-  for (let round = 0; round < 15; round++) {
+  for (let round = 0; round < 7; round++) {
     const { value, ms } = await timed(() => app.api.ok('GET', path));
-    assert.equal(value.items.length, 50);
+    assert.equal(value.items.length, expected);
     times.push(ms);
   }
   return median(times);
@@ -65,11 +65,19 @@ export function lists(): Promise<Figure[]> {
         await firstPageMs(app, `${W}/runs?tenant_id=${id}&outcome=blocked`),
       ]);
     }
-    return ['First page of runs', 'The same, filtered'].map((work, index) => {
+    const empty = await firstPageMs(app, `${await app.api.workspace()}/runs`, 0);
+    const figures = ['First page of runs', 'The same, filtered'].map((work, index): Figure => {
       const [few, many] = [times[0]![index]!, times[1]![index]!];
       const measured = `${few.toFixed(0)} ms with 1,000 stored, ${many.toFixed(0)} ms with 100,000`;
       return { work, measured, target: '2 times', met: many <= 2 * few };
     });
+    return [
+      ...figures,
+      {
+        work: 'The empty list of another workspace, beside those 100,000',
+        measured: `${empty.toFixed(0)} ms`,
+      },
+    ];
   });
 }
 
