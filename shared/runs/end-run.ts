@@ -1,4 +1,4 @@
-import { now } from '../ids.ts';
+import { newId, now } from '../ids.ts';
 import { log, logError } from '../log.ts';
 import { operationOf } from '../operations/operation.ts';
 import { Problem } from '../problem.ts';
@@ -36,6 +36,7 @@ function completed(run: Run, ending: Ending): Run {
     progress: ending.progress ?? run.progress,
     waiting: null,
     completed_at: now(),
+    completion_id: newId(),
     checkpoint: null,
   };
 }
@@ -56,7 +57,7 @@ export async function windUp(services: Services, run: Run): Promise<Run> {
   const final = completed(run, storable({ ...run, checkpoint: null }, concluded ?? ending));
   for (const observe of services.observers) await observe(services, final).catch(passOver);
   const stored = await services.runs.change(run, () => final);
-  if (stored.completed_at === final.completed_at) {
+  if (stored.completion_id === final.completion_id) {
     const { id, workspace, tenant_id, type, outcome, reason_code } = final;
     const connection_id = final.context.provider_connection_id;
     const fields = { run_id: id, workspace, tenant_id, connection_id, type, outcome, reason_code };

@@ -76,6 +76,8 @@ export interface Run extends RunKey {
   readonly created_at: string;
   readonly started_at: string | null;
   readonly completed_at: string | null;
+  /** Tells the worker that completed the run from one that raced it. It is never shown. */
+  readonly completion_id?: string;
   /** Null once the run is completed. */
   readonly checkpoint: Checkpoint | null;
 }

@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { policySync } from '../../shared/operations/policy-sync.ts';
 import { runPath } from '../support/api.ts';
 import { type TestTenant, useApp } from '../support/app.ts';
@@ -165,6 +165,24 @@ it('lists runs newest first, under every mix of filters and across pages', async
     );
     expect({ filter, listed }).toEqual({ filter, listed: expected.map(({ id }) => id) });
   }
+});
+
+it('logs one completion when two workers wind a run up in the same millisecond', async () => {
+  const run = await strandedRun(await app.tenant());
+  const services = servicesOf(app);
+  const ending = { outcome: 'cancelled' } as const;
+  const ended = await services.runs.change(run, (one) => ({
+    ...one,
+    checkpoint: { ...one.checkpoint!, ending },
+  }));
+  const logged = vi.spyOn(console, 'info').mockImplementation(() => {});
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => {
+    vi.useRealTimers();
+    logged.mockRestore();
+  });
+  await Promise.all([windUp(services, ended), windUp(services, ended)]);
+  expect(logged.mock.calls).toEqual([[expect.stringContaining('run.completed')]]);
 });
 
 describe('the sweeper', () => {

@@ -13,7 +13,9 @@ import { API_BASE, type Call } from './route.ts';
 const LONGEST_WAIT_SECONDS = 180;
 const MAX_IDEMPOTENCY_KEY_LENGTH = 256;
 
-export type RunView = Omit<Run, 'checkpoint' | 'next_steps'> & { next_steps: NextStep[] };
+export type RunView = Omit<Run, 'checkpoint' | 'completion_id' | 'next_steps'> & {
+  next_steps: NextStep[];
+};
 
 function scopeOf({ workspace, tenant_id, context, id }: Run): LinkScope {
   return {
@@ -25,7 +27,7 @@ function scopeOf({ workspace, tenant_id, context, id }: Run): LinkScope {
 }
 
 export function runView({ settings }: Services, run: Run): RunView {
-  const { checkpoint: _checkpoint, ...shown } = run;
+  const { checkpoint: _checkpoint, completion_id: _completionId, ...shown } = run;
   return {
     ...shown,
     next_steps: nextSteps(settings.TENANTOPS_PORTAL_URL, run.next_steps, scopeOf(run)),
