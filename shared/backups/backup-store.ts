@@ -157,9 +157,9 @@ export class BackupStore {
 
   /** The whole backup in memory. */
   async contents(backup: Backup): Promise<BackupContents> {
+    const { packs, references } = await this.manifest(backup);
     const items: BackupItem[] = [];
-    for await (const [, item] of this.items(backup)) items.push(item);
-    const { references } = await this.manifest(backup);
+    for (const pack of packs) items.push(...(await this.blobs.getJson<BackupItem[]>(pack.name)));
     return {
       directoryId: backup.entra_tenant_id,
       collections: backup.collections,

@@ -8,7 +8,7 @@ import { graphError } from './graph-errors.ts';
 import { type GraphCall, type GraphReply, type Method, roundTrip } from './graph-http.ts';
 import { type CallOptions, type Graph, type GraphPage, MAX_FRUITLESS_PAGES } from './graph.ts';
 import type { CallKind, Pacer } from './pacer.ts';
-import { ProviderError } from './provider-error.ts';
+import { ProviderError, untrusted } from './provider-error.ts';
 import { ReadBatcher } from './read-batcher.ts';
 
 export interface TokenSource {
@@ -42,10 +42,6 @@ function isSuccess({ status }: GraphReply): boolean {
   return status !== undefined && status >= 200 && status < 300;
 }
 
-function untrusted(detail: string): ProviderError {
-  return new ProviderError('provider_rejected', `Graph ${detail}.`);
-}
-
 /** Graph for one connection: paging, batching, pacing and retries. */
 export class GraphSession implements Graph {
   readonly #batchers = new Map<string, ReadBatcher>();
@@ -70,10 +66,10 @@ export class GraphSession implements Graph {
   async page(path: string, options?: CallOptions): Promise<GraphPage> {
     const body = await this.get(path, options);
     if (!Array.isArray(body.value) || !body.value.every(isJsonObject)) {
-      throw untrusted('gave something other than a list');
+      throw untrusted('Graph gave something other than a list.');
     }
     const nextLink = textOf(body['@odata.nextLink']) || undefined;
-    if (nextLink === path) throw untrusted('gave a page that links to itself');
+    if (nextLink === path) throw untrusted('Graph gave a page that links to itself.');
     return { items: body.value, nextLink };
   }
 
@@ -82,12 +78,13 @@ export class GraphSession implements Graph {
     const followed = new Set<string>();
     let fruitless = 0;
     for (let link: string | undefined = path; link !== undefined;) {
-      if (followed.has(link)) throw untrusted('gave pages that link in a circle');
+      if (followed.has(link)) throw untrusted('Graph gave pages that link in a circle.');
       followed.add(link);
       const page = await this.page(link, options);
       const isNew = page.items.length > 0 && !isDeepStrictEqual(page.items, pages.at(-1));
       fruitless = isNew ? 0 : fruitless + 1;
-      if (fruitless === MAX_FRUITLESS_PAGES) throw untrusted('gave pages without anything new');
+      if (fruitless === MAX_FRUITLESS_PAGES)
+        throw untrusted('Graph gave pages without anything new.');
       pages.push(page.items);
       link = page.nextLink;
     }
@@ -116,19 +113,19 @@ export class GraphSession implements Graph {
 
   /** The token goes only to this cloud's Graph, wherever a `nextLink` may point. */
   #resolve(path: string, options: CallOptions): string {
-    if (DOT_SEGMENT.test(path)) throw untrusted('gave an id or a link that no URL can hold');
+    if (DOT_SEGMENT.test(path)) throw untrusted('Graph gave an id or a link that no URL can hold.');
     if (!/^[a-z][a-z\d+.-]*:\/\//i.test(path))
       return this.urlOf(path, options).replaceAll(' ', '%20');
     const origin = URL.canParse(path) ? new URL(path).origin : undefined;
     if (origin !== new URL(this.parts.graphUrl).origin) {
-      throw untrusted('gave a link to another host, which was not followed');
+      throw untrusted('Graph gave a link to another host, which was not followed.');
     }
     return path.replace(/^https:\/\/[^/]+/i, origin);
   }
 
   #batcherFor(url: string): ReadBatcher {
     const baseUrl = /^.*?\/(beta|v1\.0)(?=\/)/.exec(url)?.[0];
-    if (!baseUrl) throw untrusted('gave a link without an API version');
+    if (!baseUrl) throw untrusted('Graph gave a link without an API version.');
     const batcher =
       this.#batchers.get(baseUrl) ??
       new ReadBatcher(baseUrl, (call, reads) => this.#send(call, 'read', reads));

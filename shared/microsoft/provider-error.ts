@@ -28,3 +28,8 @@ export class ProviderError extends ReasonedError {
 export function isCallFailure(error: unknown): error is ProviderError {
   return error instanceof ProviderError && !error.details.endsRun;
 }
+
+/** For an answer that came, and cannot be relied on. */
+export function untrusted(message: string): ProviderError {
+  return new ProviderError('provider_rejected', message);
+}

@@ -1,7 +1,7 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { driftOf } from '../fleet/drift.ts';
 import { now } from '../ids.ts';
 import { logError } from '../log.ts';
+import { awaitRun } from '../runs/await-run.ts';
 import type { RunObserver } from '../runs/end-run.ts';
 import { nextSteps } from '../runs/links.ts';
 import type { Run } from '../runs/run.ts';
@@ -13,7 +13,7 @@ import { driftFinding, expiryFinding, type News, outcomeFinding } from './findin
 import { type Delivery, newDelivery, Outbox } from './outbox.ts';
 import { type Webhook, webhooksOf } from './webhook-store.ts';
 
-const COMPLETION_WAITS_MS = [25, 100, 400, 1600];
+const COMPLETION_WAIT_MS = 2125;
 
 function eventOf(
   { settings }: Services,
@@ -46,10 +46,7 @@ async function makeFirstAttempts(
   webhooks: readonly Webhook[],
   deliveries: readonly Delivery[],
 ): Promise<void> {
-  for (const ms of COMPLETION_WAITS_MS) {
-    await sleep(ms);
-    if ((await services.runs.get(run)).status === 'completed') break;
-  }
+  await awaitRun(services.runs, await services.runs.get(run), COMPLETION_WAIT_MS);
   const outbox = new Outbox(services, run.workspace);
   await Promise.all(
     webhooks.map(async (webhook) => {

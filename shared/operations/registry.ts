@@ -1,20 +1,22 @@
 import { backupCreate } from './backup-create.ts';
-import { credentialOperations } from './credentials/index.ts';
+import { credentialRotate } from './credentials/rotate.ts';
 import { healthCheck } from './health-check.ts';
-import { importOperations } from './import/index.ts';
-import { inventoryOperations } from './inventory/index.ts';
+import { backupImport } from './import/index.ts';
+import { inventorySync } from './inventory/inventory-sync.ts';
 import type { Operation } from './operation.ts';
 import { policySync } from './policy-sync.ts';
-import { rbacOperations } from './rbac/index.ts';
-import { restoreOperations } from './restore/index.ts';
+import { rbacOnboard } from './rbac/onboard.ts';
+import { restoreExecute } from './restore/execute.ts';
+import { restorePreview } from './restore/preview.ts';
 
 export const operations: readonly Operation[] = [
   healthCheck,
-  ...credentialOperations,
-  ...inventoryOperations,
+  credentialRotate,
+  inventorySync,
   policySync,
   backupCreate,
-  ...importOperations,
-  ...restoreOperations,
-  ...rbacOperations,
+  backupImport,
+  restorePreview,
+  restoreExecute,
+  rbacOnboard,
 ];

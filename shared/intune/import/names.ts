@@ -1,6 +1,11 @@
 import { isJsonObject, objectsOf, textOf, type Json, type JsonObject } from '../../json.ts';
 import { linksToMany } from '../registry/families/profile-links.ts';
-import { DEFAULT_SCOPE_TAG, NO_ID, type ReferenceKind } from '../registry/reference-kinds.ts';
+import {
+  DEFAULT_SCOPE_TAG,
+  isGuid,
+  NO_ID,
+  type ReferenceKind,
+} from '../registry/reference-kinds.ts';
 import { odataTypeOf } from '../registry/row.ts';
 import { membersOf } from './clean.ts';
 import { lacks, type Draft } from './draft.ts';
@@ -11,7 +16,6 @@ export interface NamedReference {
   readonly name: string;
 }
 
-const GUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 const FILTER = 'deviceAndAppManagementAssignmentFilterId';
 
 /**
@@ -35,7 +39,7 @@ export class Names {
     const text = typeof value === 'number' ? String(value) : textOf(value);
     if (!text) return value;
     if (kind === 'scopeTag' && /^\s*default\s*$/i.test(text)) return DEFAULT_SCOPE_TAG;
-    const isId = kind === 'scopeTag' ? /^\d+$/.test(text) : GUID.test(text);
+    const isId = kind === 'scopeTag' ? /^\d+$/.test(text) : isGuid(text);
     return isId ? text : this.add(kind, text, text);
   }
 

@@ -12,7 +12,7 @@ import {
 import { itemKey } from '../../runs/run-items.ts';
 import type { Ending, Run } from '../../runs/run.ts';
 import type { Services } from '../../services.ts';
-import type { LocalOperation, Operation } from '../operation.ts';
+import type { LocalOperation } from '../operation.ts';
 import { unpackUpload } from './upload-pack.ts';
 
 function backupKey(run: Run): Pick<BackupOrigin, 'id' | 'workspace'> {
@@ -95,5 +95,3 @@ export const backupImport: LocalOperation<{ upload: string }, never> = {
     return ending;
   },
 };
-
-export const importOperations: readonly Operation[] = [backupImport];

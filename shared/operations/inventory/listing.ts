@@ -8,7 +8,7 @@ import {
   itemOf,
 } from '../../inventory/kinds.ts';
 import { MAX_FRUITLESS_PAGES } from '../../microsoft/graph.ts';
-import { isCallFailure, ProviderError } from '../../microsoft/provider-error.ts';
+import { isCallFailure, untrusted } from '../../microsoft/provider-error.ts';
 import type { ProviderStepContext } from '../operation.ts';
 
 export type Context = Omit<ProviderStepContext<unknown, unknown>, 'state'>;
@@ -36,10 +36,6 @@ export function newListing(kind: InventoryKind): Listing {
 
 function blobOf({ run }: Context, slice: string, range: string): string {
   return `${run.id}/${slice}-${range}.json.gz`;
-}
-
-function untrusted(message: string): ProviderError {
-  return new ProviderError('provider_rejected', message);
 }
 
 export async function listMore(

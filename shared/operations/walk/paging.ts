@@ -3,7 +3,7 @@ import { listPage, sourceIdOf } from '../../intune/capture/index.ts';
 import type { IntuneType } from '../../intune/registry/index.ts';
 import type { JsonObject } from '../../json.ts';
 import { type GraphPage, type GraphReader, MAX_FRUITLESS_PAGES } from '../../microsoft/graph.ts';
-import { isCallFailure, ProviderError } from '../../microsoft/provider-error.ts';
+import { isCallFailure, type ProviderError, untrusted } from '../../microsoft/provider-error.ts';
 
 interface Place {
   /** Null for the first page. */
@@ -17,10 +17,6 @@ interface Paged {
   /** Where to go on, if the list has not ended. */
   readonly rest?: { readonly next: string; readonly previous: string };
   readonly failure?: ProviderError;
-}
-
-function untrusted(message: string): ProviderError {
-  return new ProviderError('provider_rejected', message);
 }
 
 function hasId(type: IntuneType, { id }: JsonObject): boolean {

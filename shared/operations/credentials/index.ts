@@ -1,4 +1,0 @@
-import type { Operation } from '../operation.ts';
-import { credentialRotate } from './rotate.ts';
-
-export const credentialOperations: readonly Operation[] = [credentialRotate];
