@@ -48,6 +48,9 @@ export const catalogueRoutes: Route[] = [
         label: type.label,
         restorable: isRestorable(type),
         permissions: type.permissions,
+        optional: type.optional ?? false,
+        can_be_absent: type.absentWhen !== undefined,
+        evidence: type.evidence,
       })),
   }),
 ];

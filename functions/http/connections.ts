@@ -10,7 +10,8 @@ import {
 import * as manage from '../../shared/connections/manage-connections.ts';
 import { verifyCredential } from '../../shared/connections/verify-credential.ts';
 import { displayName, guid } from '../../shared/fields.ts';
-import { Problem } from '../../shared/problem.ts';
+import { federationObstacle } from '../../shared/microsoft/clouds.ts';
+import { invalidField, Problem } from '../../shared/problem.ts';
 import { pageOfList } from '../../shared/storage/page.ts';
 import { checkActive, type Tenant } from '../../shared/tenants/tenant.ts';
 import { checkIfMatch } from './kit/input.ts';
@@ -37,10 +38,18 @@ async function targetOf(call: Call): Promise<manage.ConnectionTarget> {
 }
 
 /** The managed identity is the whole deployment's: an owner could reach another customer with it. */
-function checkMaySet({ caller }: Call, credential: CredentialInput | null | undefined): void {
-  if (credential?.type === 'federated' && !caller.isPlatformAdmin) {
+function checkMaySet(
+  { caller, services }: Call,
+  { cloud }: Tenant,
+  credential: CredentialInput | null | undefined,
+  field: string,
+): void {
+  if (credential?.type !== 'federated') return;
+  if (!caller.isPlatformAdmin) {
     throw new Problem(403, 'forbidden', `Only ${PLATFORM_ADMIN} may set a federated credential.`);
   }
+  const obstacle = federationObstacle(cloud, services.settings.TENANTOPS_KEY_VAULT_URL);
+  if (obstacle) throw invalidField(field, obstacle);
 }
 
 export const connectionRoutes: Route[] = [
@@ -62,7 +71,7 @@ export const connectionRoutes: Route[] = [
     async handle(call) {
       const { credential, entra_tenant_id, ...rest } = call.body;
       const before = await call.tenant();
-      checkMaySet(call, credential);
+      checkMaySet(call, before, credential, 'credential.type');
       const { tenant, connectionId } = await manage.createConnection(
         call.services,
         before,
@@ -147,7 +156,7 @@ export const connectionRoutes: Route[] = [
       const { services, body, query } = call;
       const target = await targetOf(call);
       const connection = getConnection(target.tenant, target.connectionId);
-      checkMaySet(call, body);
+      checkMaySet(call, target.tenant, body, 'type');
       checkActive(target.tenant);
       checkIfMatch(call.request, connection);
       const given = openCredentialOf(body, connection.provider);

@@ -1,4 +1,6 @@
+import { federationObstacle } from '../microsoft/clouds.ts';
 import { type ReasonCode, reasons } from '../runs/reason-codes.ts';
+import type { Settings } from '../settings.ts';
 import type { Tenant } from '../tenants/tenant.ts';
 import { connectionsOf, findConnection } from './connection-set.ts';
 import { type Connection, type Credential, MICROSOFT } from './connection.ts';
@@ -61,7 +63,7 @@ export function checkConfiguration(
  * provider. A vault outage is thrown, because it says nothing about the configuration.
  */
 export async function resolveConnection(
-  vault: CredentialStore,
+  { vault, settings }: { readonly vault: CredentialStore; readonly settings: Settings },
   tenant: Tenant,
   pinnedId: string | null,
 ): Promise<ResolvedConnection | Unusable> {
@@ -69,12 +71,19 @@ export async function resolveConnection(
   if ('reason' in configured) return configured;
   const { connection } = configured;
   const { secret, ...described } = configured.credential;
-  if (!secret) return { tenant, connection, credential: { ...described, value: null } };
+  if (!secret) {
+    const obstacle = federationObstacle(tenant.cloud, settings.TENANTOPS_KEY_VAULT_URL);
+    if (obstacle) return unusable('provider_credential_invalid', obstacle);
+    return { tenant, connection, credential: { ...described, value: null } };
+  }
   const reading = await vault.read(secret);
   if (reading.state === 'found') {
     return { tenant, connection, credential: { ...described, value: reading.value } };
   }
   return reading.state === 'missing'
     ? unusable('provider_credential_missing', "Key Vault no longer holds the connection's secret.")
-    : unusable('provider_credential_invalid');
+    : unusable(
+        'provider_credential_invalid',
+        "The connection's secret is disabled in the vault or cannot be read.",
+      );
 }

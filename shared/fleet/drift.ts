@@ -1,6 +1,6 @@
 /** The one rule of what counts as drift, for the fleet list and for webhooks. */
 import { now } from '../ids.ts';
-import { textOf } from '../json.ts';
+import { objectsOf, textOf } from '../json.ts';
 import { FAILED_COLLECTIONS } from '../operations/walk/gaps.ts';
 import { selectedTypes, selectionSchema } from '../operations/walk/selection.ts';
 import type { Change } from '../policies/policy.ts';
@@ -15,6 +15,8 @@ export interface Drifted {
 }
 
 const CHANGES: readonly Change[] = ['added', 'modified', 'removed'];
+
+const hiddenListOf = (collection: string): string => `${collection}?hidden`;
 
 /** Tells whether a collection had been listed to its end before this sync began. */
 async function knownBefore(
@@ -34,9 +36,14 @@ export async function noteListings(services: Services, sync: Run): Promise<boole
     knownBefore(services, sync),
     sync.outcome === 'succeeded' ? [] : services.runItems.all(sync.id, FAILED_COLLECTIONS),
   ]);
+  const { not_available, could_also_protect } = sync.result ?? {};
+  const unlisted = [...failed, ...objectsOf(not_available), ...objectsOf(could_also_protect)];
   const first = selectedTypes(selectionSchema.parse(sync.parameters))
-    .map(({ collection }) => collection)
-    .filter((one) => !isKnown(one) && !failed.some(({ collection }) => collection === one));
+    .filter((type) => !unlisted.some(({ collection }) => collection === type.collection))
+    .flatMap(({ collection, hiddenList }) =>
+      hiddenList ? [collection, hiddenListOf(collection)] : [collection],
+    )
+    .filter((list) => !isKnown(list));
   if (first.length === 0) return false;
   const summaries = new Summaries(services.storage);
   await summaries.noteFirstListings(sync.workspace, sync.tenant_id ?? '', first, now());
@@ -57,7 +64,8 @@ export async function driftOf(services: Services, run: Run): Promise<Drifted[]> 
   return (await services.runItems.all(run.id)).flatMap((item): Drifted[] => {
     const change = CHANGES.find((one) => one === item.result);
     const [collection, name] = [textOf(item.collection) ?? '', textOf(item.name) ?? ''];
-    const isDrift = change && (change !== 'added' || isKnown(collection));
+    const list = item.hidden_list ? hiddenListOf(collection) : collection;
+    const isDrift = change && (change !== 'added' || isKnown(list));
     return isDrift ? [{ collection, name, change }] : [];
   });
 }

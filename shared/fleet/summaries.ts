@@ -1,3 +1,4 @@
+import { findIntuneType } from '../intune/registry/index.ts';
 import type { LinkKey } from '../runs/links.ts';
 import type { ReasonCode } from '../runs/reason-codes.ts';
 import type { Outcome } from '../runs/run.ts';
@@ -90,8 +91,12 @@ export class Summaries {
       this.#table.get<Summary>(workspace, tenantId),
     ]);
     const synced = summary?.value.synced ?? [];
-    return (collection) =>
-      synced === 'all' || synced.includes(collection) ? '' : listings?.value[collection];
+    // "All" meant the lists of its own day, and not those that are read since.
+    const wasSynced = (collection: string): boolean => {
+      const type = findIntuneType(collection);
+      return synced === 'all' ? type !== undefined && !type.optional : synced.includes(collection);
+    };
+    return (collection) => (wasSynced(collection) ? '' : listings?.value[collection]);
   }
 
   /** An earlier time stays. */

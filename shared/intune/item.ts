@@ -26,7 +26,12 @@ export interface PlainItem {
   /** Null when they are not known, which differs from there being none. */
   readonly assignments: JsonObject[] | null;
   readonly problems: readonly ItemProblem[];
+  /** `CAPTURE_REVISION` as it was when Graph was read. A file, and the first release, have none. */
+  readonly revision?: number | undefined;
 }
+
+/** Rises when more of an object is read, so that what an older item lacks is not taken for unset. */
+export const CAPTURE_REVISION = 2;
 
 export interface ItemSecret {
   /** The JSON pointer of the mask in `content`. */

@@ -9,7 +9,7 @@ import { isCallFailure, ProviderError } from './provider-error.ts';
 
 export const MANAGE_OWN_APP = 'Application.ReadWrite.OwnedBy';
 
-const TO_MANAGE = `${MANAGE_OWN_APP} and to be an owner of its own registration`;
+const NOT_AN_OWNER = 'The likely cause is that the app is not an owner of its own registration.';
 const V1 = { version: 'v1.0' } as const;
 
 const passwordSchema = z.object({
@@ -26,6 +26,10 @@ const principalSchema = z.object({ id: z.guid(), appOwnerOrganizationId: z.strin
 export type Password = z.infer<typeof passwordSchema>;
 export type Application = z.infer<typeof applicationSchema>;
 
+function managing<T>(call: Promise<T>): Promise<T> {
+  return needing([MANAGE_OWN_APP], call, NOT_AN_OWNER);
+}
+
 function parseReply<T>(schema: z.ZodType<T>, reply: JsonObject | undefined): T {
   const parsed = schema.safeParse(reply);
   if (parsed.success) return parsed.data;
@@ -39,7 +43,7 @@ export async function readApplication(
 ): Promise<Application | undefined> {
   const path = `applications(appId='${clientId}')?$select=id,passwordCredentials`;
   try {
-    return parseReply(applicationSchema, await needing(TO_MANAGE, graph.get(path, V1)));
+    return parseReply(applicationSchema, await managing(graph.get(path, V1)));
   } catch (error) {
     if (isCallFailure(error) && error.details.status === 404) return undefined;
     throw error;
@@ -51,7 +55,7 @@ export async function readServicePrincipal(
   clientId: string,
 ): Promise<z.infer<typeof principalSchema>> {
   const path = `servicePrincipals(appId='${clientId}')?$select=id,appOwnerOrganizationId`;
-  return parseReply(principalSchema, await needing('Application.Read.All', graph.get(path, V1)));
+  return parseReply(principalSchema, await needing(['Application.Read.All'], graph.get(path, V1)));
 }
 
 /**
@@ -77,7 +81,7 @@ export async function addPassword(
   passwordCredential: { displayName: string; endDateTime: string },
 ): Promise<z.infer<typeof addedSchema>> {
   const path = `applications/${application.id}/addPassword`;
-  const reply = await needing(TO_MANAGE, graph.write('POST', path, { passwordCredential }, V1));
+  const reply = await managing(graph.write('POST', path, { passwordCredential }, V1));
   return parseReply(addedSchema, reply);
 }
 
@@ -87,5 +91,5 @@ export async function removePassword(
   keyId: string,
 ): Promise<void> {
   const path = `applications/${application.id}/removePassword`;
-  await needing(TO_MANAGE, graph.write('POST', path, { keyId }, V1));
+  await managing(graph.write('POST', path, { keyId }, V1));
 }

@@ -48,6 +48,21 @@ export function endpointsOf(cloud: Cloud, providerUrl: string | undefined): Clou
   return providerUrl ? { loginUrl: providerUrl, graphUrl: providerUrl } : clouds[cloud];
 }
 
+/** Key Vault's address tells the Azure cloud that the deployment is in. */
+const VAULT_DOMAINS: readonly (readonly [string, Cloud])[] = [
+  ['.vault.usgovcloudapi.net', 'gcc_high'],
+  ['.vault.azure.cn', 'china'],
+];
+
+/** Why the deployment's managed identity cannot sign in to this cloud, if it cannot. */
+export function federationObstacle(cloud: Cloud, vaultUrl: string): string | undefined {
+  const { hostname } = new URL(vaultUrl);
+  const own = VAULT_DOMAINS.find(([domain]) => hostname.endsWith(domain))?.[1] ?? 'global';
+  return clouds[own].loginUrl === clouds[cloud].loginUrl
+    ? undefined
+    : `A federated credential cannot reach a tenant in the cloud "${cloud}" from a deployment in "${own}". Use a certificate or a client secret.`;
+}
+
 /** The audience that Entra wants on a managed identity's token when it serves as an assertion. */
 export function tokenExchangeScope(cloud: Cloud): string {
   const suffix = { global: '', gcc: '', gcc_high: 'USGov', dod: 'USGov', china: 'China' }[cloud];

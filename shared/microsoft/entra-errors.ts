@@ -23,6 +23,11 @@ const diagnoses: readonly (readonly [readonly number[], ...Diagnosis])[] = [
     'provider_auth_failed',
     "The app has no federated credential that trusts this deployment's managed identity.",
   ],
+  [
+    [700236],
+    'provider_auth_failed',
+    "A federated credential works only for an app that is registered in this deployment's own directory. Register a multi-tenant app there and grant it consent in this tenant, or use a certificate.",
+  ],
   [[7000112], 'provider_auth_failed', 'The app is disabled in the directory.'],
   [[53003], 'provider_auth_failed', 'Conditional Access blocks the app.'],
   [

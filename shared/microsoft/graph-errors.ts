@@ -43,7 +43,11 @@ export function graphError({ status, headers, body }: GraphReply): ProviderError
     );
   }
   const envelope = objectAt(body, 'error');
-  const { message, code } = innermost(textOf(envelope.message) ?? '', textOf(envelope.code));
+  const inner = objectAt(envelope, 'innerError');
+  const outer = innermost(textOf(envelope.message) ?? '', textOf(envelope.code));
+  const { code } = outer;
+  // Conditional Access can give its reason in the inner error alone.
+  const message = [...new Set([outer.message, textOf(inner.message)])].filter(Boolean).join(' ');
   const approvalCode = headers['x-msft-approval-code'];
   const reason =
     approvalCode && status >= 400 && status < 500
@@ -54,7 +58,7 @@ export function graphError({ status, headers, body }: GraphReply): ProviderError
   return new ProviderError(reason, (summary + message).slice(0, MAX_MESSAGE_LENGTH), {
     status,
     graphCode: code,
-    requestId: textOf(objectAt(envelope, 'innerError')['request-id']) ?? headers['request-id'],
+    requestId: textOf(inner['request-id']) ?? headers['request-id'],
     retryAfterMs,
     approvalCode:
       reason === 'provider_approval_required'

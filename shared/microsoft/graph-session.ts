@@ -1,18 +1,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isDeepStrictEqual } from 'node:util';
 import { isJsonObject, type Json, type JsonObject, textOf } from '../json.ts';
 import { log } from '../log.ts';
 import type { Settings } from '../settings.ts';
 import { retryDelay } from './backoff.ts';
+import { isConditionalAccess } from './conditional-access-lane.ts';
 import { graphError } from './graph-errors.ts';
 import { type GraphCall, type GraphReply, type Method, roundTrip } from './graph-http.ts';
-import { type CallOptions, type Graph, type GraphPage, MAX_FRUITLESS_PAGES } from './graph.ts';
+import type { CallOptions, Graph, GraphPage } from './graph.ts';
 import type { CallKind, Pacer } from './pacer.ts';
+import { followPages } from './paging.ts';
 import { ProviderError, untrusted } from './provider-error.ts';
 import { ReadBatcher } from './read-batcher.ts';
+import type { ProviderToken } from './sign-in.ts';
 
 export interface TokenSource {
-  get(): Promise<string>;
+  get(): Promise<ProviderToken>;
   /** Graph found the token invalid: the next call needs a new one. */
   replace(): void;
   /** A permission granted since a token was cached needs a new one. False if it was not cached. */
@@ -31,9 +33,20 @@ export interface SessionParts {
 
 /** What one call has been through. */
 interface Tries {
+  readonly url: string;
   count: number;
   hasNewToken: boolean;
 }
+
+const HEADERS = {
+  // Node would send `*`, which some of Graph's services refuse.
+  'Accept-Language': 'en-US',
+  // Without it, newer values of an enumeration all read as `unknownFutureValue`.
+  Prefer: 'include-unknown-enum-members',
+};
+
+/** After this many faults a read leaves its batch or, where there is one, yields to a cheaper read. */
+const FAULTS_IN_COMPANY = 2;
 
 /** A URL parser drops such a segment, and the call would reach another resource. */
 const DOT_SEGMENT = /^[^?]*\/(\.|%2e){1,2}([/?]|$)/i;
@@ -55,11 +68,20 @@ export class GraphSession implements Graph {
   async get(path: string, options: CallOptions = {}): Promise<JsonObject> {
     const url = this.#resolve(path, options);
     const batcher = this.#batcherFor(url);
-    for (const tries = { count: 1, hasNewToken: false }; ; tries.count++) {
-      const reply = await batcher.read({ method: 'GET', url, headers: options.headers });
+    const call = { method: 'GET', url, headers: { ...HEADERS, ...options.headers } } as const;
+    let faults = 0;
+    for (const tries = { url, count: 1, hasNewToken: false }; ; tries.count++) {
+      await this.#turnOf(url);
+      const isAlone = faults >= FAULTS_IN_COMPANY;
+      const reply = await (isAlone ? batcher.readAlone(call) : batcher.read(call));
       if (isSuccess(reply) && isJsonObject(reply.body)) return reply.body;
       if (reply.status === 204) return {};
-      await this.#waitOrThrow(graphError(reply), tries, reply.jitter);
+      const error = graphError(reply);
+      if (error.reason === 'provider_unavailable') {
+        if (isAlone && options.hasFallback) throw this.#logged(error);
+        faults++;
+      }
+      await this.#waitOrThrow(error, tries, reply.jitter);
     }
   }
 
@@ -69,24 +91,13 @@ export class GraphSession implements Graph {
       throw untrusted('Graph gave something other than a list.');
     }
     const nextLink = textOf(body['@odata.nextLink']) || undefined;
-    if (nextLink === path) throw untrusted('Graph gave a page that links to itself.');
     return { items: body.value, nextLink };
   }
 
   async list(path: string, options?: CallOptions): Promise<JsonObject[]> {
     const pages: JsonObject[][] = [];
-    const followed = new Set<string>();
-    let fruitless = 0;
-    for (let link: string | undefined = path; link !== undefined;) {
-      if (followed.has(link)) throw untrusted('Graph gave pages that link in a circle.');
-      followed.add(link);
-      const page = await this.page(link, options);
-      const isNew = page.items.length > 0 && !isDeepStrictEqual(page.items, pages.at(-1));
-      fruitless = isNew ? 0 : fruitless + 1;
-      if (fruitless === MAX_FRUITLESS_PAGES)
-        throw untrusted('Graph gave pages without anything new.');
+    for await (const page of followPages(path, (link) => this.page(link, options))) {
       pages.push(page.items);
-      link = page.nextLink;
     }
     return pages.flat();
   }
@@ -97,9 +108,11 @@ export class GraphSession implements Graph {
     body?: Json,
     options: CallOptions = {},
   ): Promise<JsonObject | undefined> {
-    const call = { method, url: this.#resolve(path, options), headers: options.headers, body };
+    const url = this.#resolve(path, options);
+    const call = { method, url, headers: { ...HEADERS, ...options.headers }, body };
     let unsure = false;
-    for (const tries = { count: 1, hasNewToken: false }; ; tries.count++) {
+    for (const tries = { url, count: 1, hasNewToken: false }; ; tries.count++) {
+      await this.#turnOf(url);
       const reply = await this.#send(call, 'write', 1);
       if (isSuccess(reply)) return isJsonObject(reply.body) ? reply.body : undefined;
       if (unsure && method === 'DELETE' && reply.status === 404) return undefined;
@@ -133,6 +146,10 @@ export class GraphSession implements Graph {
     return batcher;
   }
 
+  async #turnOf(url: string): Promise<void> {
+    if (isConditionalAccess(url)) await this.parts.pacer.conditionalAccess.turn(this.parts.signal);
+  }
+
   #send(call: GraphCall, kind: CallKind, count: number): Promise<GraphReply> {
     return this.parts.pacer.pace(kind, count, this.parts.signal, () => this.#sendNow(call, kind));
   }
@@ -146,7 +163,7 @@ export class GraphSession implements Graph {
     const abort = (): void => stop.abort();
     const timer = setTimeout(abort, settings.TENANTOPS_PROVIDER_TIMEOUT_MS);
     signal.addEventListener('abort', abort);
-    const reply = await roundTrip(call, token, stop.signal).finally(() => {
+    const reply = await roundTrip(call, token.value, stop.signal).finally(() => {
       signal.removeEventListener('abort', abort);
       clearTimeout(timer);
     });
@@ -164,9 +181,18 @@ export class GraphSession implements Graph {
       tries.hasNewToken = true;
       return;
     }
+    if (isDenied) {
+      const granted = (await tokens.get()).claims?.roles;
+      throw this.#logged(
+        new ProviderError(error.reason, error.message, { ...error.details, granted }),
+      );
+    }
     const delay = retryDelay(error, tries.count, settings.TENANTOPS_RETRY_BASE_MS, jitter);
     if (delay === undefined) throw this.#logged(error);
-    if (error.reason === 'rate_limited') pacer.throttled(delay);
+    if (error.reason === 'rate_limited') {
+      if (isConditionalAccess(tries.url)) pacer.conditionalAccess.throttled();
+      else pacer.throttled(delay);
+    }
     await sleep(delay, undefined, { signal });
   }
 

@@ -2,7 +2,9 @@ import type { Json, JsonObject } from '../json.ts';
 
 export interface CallOptions {
   readonly version?: 'beta' | 'v1.0';
-  readonly headers?: Readonly<Record<string, string>>;
+  readonly headers?: Readonly<Record<string, string>> | undefined;
+  /** The caller has a cheaper read to fall back on, so one that times out is given up sooner. */
+  readonly hasFallback?: boolean;
 }
 
 export interface GraphPage {
@@ -38,6 +40,3 @@ export interface GraphWriter {
 }
 
 export type Graph = GraphReader & GraphWriter;
-
-/** Empty or repeated pages in a row, after which a list is taken to have no end. */
-export const MAX_FRUITLESS_PAGES = 200;

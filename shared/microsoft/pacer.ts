@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { ConditionalAccessLane } from './conditional-access-lane.ts';
 
 /** Intune's window is 20 seconds. The rest allows for calls that arrive later than they left. */
 const WINDOW_MS = 20_500;
@@ -39,11 +40,14 @@ export class Pacer {
   #trustingUntil = 0;
   #trial = { inFlight: false, calls: 0 };
 
-  constructor(writesPerWindow: number) {
+  constructor(
+    writesPerWindow: number,
+    readonly conditionalAccess: ConditionalAccessLane,
+  ) {
     this.#writes = new Window(writesPerWindow);
   }
 
-  /** Holds back every call, not only the one that was refused. */
+  /** Holds back every call to the directory, not only the one that was refused. */
   throttled(waitMs: number): void {
     this.#pausedUntil = Math.max(this.#pausedUntil, Date.now() + waitMs);
     this.#cautiousUntil = Date.now() + VERDICT_MS;

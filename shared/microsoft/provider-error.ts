@@ -8,6 +8,10 @@ export interface ProviderErrorDetails {
   readonly retryAfterMs?: number;
   /** The code of a Multi Admin Approval request that now holds the write. */
   readonly approvalCode?: string;
+  /** The permissions of the token that was denied, if it could be read. */
+  readonly granted?: readonly string[] | undefined;
+  /** The message already says what to do about a denial. */
+  readonly isExplained?: boolean;
   /** The write may have been carried out. Look before sending it again. */
   readonly unsure?: boolean;
   /** No other call on this connection can succeed either, as when no token can be had. */
@@ -32,4 +36,13 @@ export function isCallFailure(error: unknown): error is ProviderError {
 /** For an answer that came, and cannot be relied on. */
 export function untrusted(message: string): ProviderError {
   return new ProviderError('provider_rejected', message);
+}
+
+export function hasStatus(error: unknown, ...statuses: number[]): boolean {
+  return isCallFailure(error) && statuses.includes(error.details.status ?? 0);
+}
+
+/** The same call may well succeed later. */
+export function isPassing({ reason }: Pick<ProviderError, 'reason'>): boolean {
+  return reason === 'provider_unavailable' || reason === 'rate_limited';
 }

@@ -6,13 +6,16 @@ import type { ResolvedConnection } from '../connections/resolve-connection.ts';
 import { textOf } from '../json.ts';
 import type { Settings } from '../settings.ts';
 import { endpointsOf } from './clouds.ts';
+import { ConditionalAccessLane } from './conditional-access-lane.ts';
 import { GraphSession, type SessionParts } from './graph-session.ts';
 import type { Graph, GraphReader } from './graph.ts';
 import { Pacer } from './pacer.ts';
-import { isCallFailure, ProviderError } from './provider-error.ts';
+import { isCallFailure, isPassing, ProviderError } from './provider-error.ts';
 import { type ProviderToken, signIn } from './sign-in.ts';
 
 const RENEW_BEFORE_MS = 5 * 60_000;
+/** In units of the retry base: by default, a little over a second. */
+const CONDITIONAL_ACCESS_INTERVAL = 4.4;
 const CACHED_CONNECTIONS = 10_000;
 
 export interface ProviderSession {
@@ -47,8 +50,7 @@ export async function confirmDirectory(
     checkAnswersFor(expected, textOf(organization?.id));
     return organization && { name: textOf(organization.displayName) ?? null };
   } catch (error) {
-    const passing = ['provider_unavailable', 'rate_limited'];
-    if (isCallFailure(error) && !passing.includes(error.reason)) return undefined;
+    if (isCallFailure(error) && !isPassing(error)) return undefined;
     throw error;
   }
 }
@@ -92,7 +94,7 @@ export class ProviderGateway {
     const graph = new GraphSession({
       graphUrl: endpointsOf(tenant.cloud, this.settings.TENANTOPS_PROVIDER_URL).graphUrl,
       tokens: {
-        get: async () => (await (current ??= acquire().then(remember))).value,
+        get: () => (current ??= acquire().then(remember)),
         replace,
         replaceIfCached: () => {
           if (cached && !wasReplaced) replace();
@@ -113,7 +115,13 @@ export class ProviderGateway {
 
   #pacerFor({ connection, credential }: ResolvedConnection): Pacer {
     const key = `${connection.entra_tenant_id}/${credential.client_id}`;
-    const pacer = this.#pacers.get(key) ?? new Pacer(this.settings.TENANTOPS_WRITES_PER_20_SECONDS);
+    const { TENANTOPS_WRITES_PER_20_SECONDS, TENANTOPS_RETRY_BASE_MS } = this.settings;
+    const pacer =
+      this.#pacers.get(key) ??
+      new Pacer(
+        TENANTOPS_WRITES_PER_20_SECONDS,
+        new ConditionalAccessLane(TENANTOPS_RETRY_BASE_MS * CONDITIONAL_ACCESS_INTERVAL),
+      );
     this.#pacers.set(key, pacer);
     return pacer;
   }

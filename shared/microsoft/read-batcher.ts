@@ -1,3 +1,4 @@
+import pLimit from 'p-limit';
 import { isJsonObject, type JsonObject, objectsOf, tryParseJson } from '../json.ts';
 import { type GraphCall, type GraphReply, NO_ANSWER } from './graph-http.ts';
 
@@ -42,6 +43,7 @@ function holdsForEveryRead({ status }: GraphReply): boolean {
 /** Gathers the reads of one API version that are made at the same time into `$batch` calls. */
 export class ReadBatcher {
   readonly #waiting: Waiting[] = [];
+  readonly #alone = pLimit(ROUND_TRIPS_AT_ONCE);
   #inFlight = 0;
   #scheduled = false;
 
@@ -55,6 +57,11 @@ export class ReadBatcher {
       this.#waiting.push({ call, resolve, reject });
       this.#schedule();
     });
+  }
+
+  /** For a read that keeps failing: one slow read can time its whole batch out. */
+  readAlone(call: GraphCall): Promise<BatchedReply> {
+    return this.#alone(async () => ({ ...(await this.send(call, 1)), jitter: Math.random() }));
   }
 
   #schedule(): void {

@@ -59,7 +59,7 @@ export const healthCheck: ProviderOperation = {
     const { services, run, tenant, graph, claims, credential } = context;
     const [directory, access] = await Promise.all([
       confirmDirectory(graph, tenant.entra_tenant_id),
-      probeAccess(graph, claims?.roles),
+      probeAccess(context),
     ]);
     const registration = await learnExpiry(context);
     const findings = { access, registration, credentialType: credential.type };
@@ -74,6 +74,7 @@ export const healthCheck: ProviderOperation = {
         confirmed: directory !== undefined || claims?.tid !== undefined,
       },
       licence: { intune: access.licensed },
+      ...access.availability,
       operations: items.map(({ next_steps: _links, ...readiness }) => readiness),
     };
     await services.runItems.put(

@@ -45,7 +45,8 @@ type Known = ReadonlyMap<string, Row<Policy>>;
 
 function syncOf({ services, tenant, run }: Context): Sync {
   const startedAt = run.started_at ?? run.created_at;
-  return { store: services.policies, tenantId: tenant.id, runId: run.id, startedAt };
+  const sealer: Sync['sealer'] = () => services.sealingKeys.sealer(run.workspace);
+  return { store: services.policies, tenantId: tenant.id, runId: run.id, startedAt, sealer };
 }
 
 async function knownOf({ services }: Context, state: State): Promise<Known> {
@@ -81,6 +82,11 @@ async function readIfChanged(
   return [{ id, stamp, item: await readItem(type, listed.object, context.graph) }];
 }
 
+/** The first listing of a hidden list finds no drift, although its collection is known. */
+function hiddenListOf({ collection, content }: PlainItem): RunItem {
+  return intuneTypeOf(collection).hiddenList?.holds(content) ? { hidden_list: true } : {};
+}
+
 async function syncSlice(context: Context, state: State, slice: string): Promise<State> {
   const { services, run } = context;
   const [listed, known] = await Promise.all([readSlice(context, slice), knownOf(context, state)]);
@@ -99,7 +105,7 @@ async function syncSlice(context: Context, state: State, slice: string): Promise
       ? [
           [
             `${itemKey(1, state.slicesDone)}.${policy_id}`,
-            { ...objectItem(item, result), policy_id },
+            { ...objectItem(item, result), policy_id, ...hiddenListOf(item) },
           ],
         ]
       : [];
@@ -122,7 +128,9 @@ async function markRemoved(context: Context, state: State): Promise<Policy[]> {
     knownOf(context, state),
     seenIds(context, state.listing),
   ]);
-  const whole = state.listing.collections.filter(({ complete }) => complete);
+  const whole = state.listing.collections.filter(
+    ({ complete, available }) => complete && available !== false,
+  );
   const listedIds = new Map(whole.map(({ collection }) => [collection, new Set(seen[collection])]));
   const missing = [...known.values()]
     .map((row) => row.value)

@@ -20,13 +20,14 @@ export const POLICY_PREFIX = 'policy|';
 export const VERSION_PREFIX = 'version|';
 
 const versionsOf = (policyId: string): string => `${VERSION_PREFIX}${policyId}|`;
+const versionKey = ({ id, version }: Pick<Policy, 'id' | 'version'>): string =>
+  versionsOf(id) + newestFirst(String(version).padStart(9, '0'));
 
 function writesOf({ policy, etag, version }: PolicyUpdate): Write[] {
   const columns = { collection: policy.collection, removed: policy.removed_at !== null };
   const row = { key: POLICY_PREFIX + policy.id, value: policy, columns, ifEtag: etag };
   if (!version) return [row];
-  const key = versionsOf(policy.id) + newestFirst(String(version.version).padStart(9, '0'));
-  return [row, { key, value: version }];
+  return [row, { key: versionKey(policy), value: version }];
 }
 
 /** A tenant's policies and versions share a partition. Their content is in packs, under its id. */
@@ -57,6 +58,10 @@ export class PolicyStore {
     return this.table.page(tenantId, { ...request, prefix: versionsOf(policyId) });
   }
 
+  async latestVersion(tenantId: string, policy: Policy): Promise<PolicyVersion | undefined> {
+    return (await this.table.get<PolicyVersion>(tenantId, versionKey(policy)))?.value;
+  }
+
   /** False, with nothing stored, if any of the policies has changed since it was read. */
   commit(tenantId: string, updates: readonly PolicyUpdate[]): Promise<boolean> {
     return this.table.commit(tenantId, updates.flatMap(writesOf));
@@ -68,9 +73,14 @@ export class PolicyStore {
     return name;
   }
 
-  async itemOf({ location }: PolicyVersion): Promise<SealedItem | undefined> {
-    return location
-      ? (await this.blobs.getJson<SealedItem[]>(location.pack))[location.index]
-      : undefined;
+  /** With `packs`, a pack that several versions share is read once. */
+  async itemOf(
+    { location }: PolicyVersion,
+    packs = new Map<string, Promise<SealedItem[]>>(),
+  ): Promise<SealedItem | undefined> {
+    if (!location) return undefined;
+    const pack = packs.get(location.pack) ?? this.blobs.getJson<SealedItem[]>(location.pack);
+    packs.set(location.pack, pack);
+    return (await pack)[location.index];
   }
 }

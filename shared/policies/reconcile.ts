@@ -1,11 +1,12 @@
 /** Brings the stored policies in line with what one sync saw. */
 import { chunksOf } from '../async.ts';
 import { now } from '../ids.ts';
-import { type Fingerprint, fingerprintItem } from '../intune/compare/index.ts';
+import { diffItems, type Fingerprint, fingerprintItem } from '../intune/compare/index.ts';
 import { isComplete, type SealedItem } from '../intune/item.ts';
 import { stableStringify } from '../json.ts';
 import type { Row } from '../storage/entity.ts';
 import { CONFLICT, optimistically } from '../storage/optimistic.ts';
+import type { Sealer } from '../storage/sealer.ts';
 import { chiefProblems } from './chief-problems.ts';
 import { type PolicyStore, type PolicyUpdate, UPDATES_PER_COMMIT } from './policy-store.ts';
 import type { Change, Policy, PolicyVersion } from './policy.ts';
@@ -23,7 +24,16 @@ export interface Sync {
   readonly runId: string;
   /** What another sync has stored since then is newer than anything this one listed. */
   readonly startedAt: string;
+  readonly sealer: () => Promise<Sealer>;
 }
+
+/** A policy's latest version, and its fingerprint as far as the object is still the same. */
+interface Latest {
+  readonly version: PolicyVersion;
+  readonly fingerprint: Fingerprint;
+}
+
+type Packs = Map<string, Promise<SealedItem[]>>;
 
 interface Draft {
   readonly policy: Policy;
@@ -57,16 +67,45 @@ function draftRemoval(sync: Sync, known: Policy | undefined): Draft | undefined 
   return { policy, version: versionOf(sync, known.fingerprint, policy, 'removed') };
 }
 
+/**
+ * A fingerprint also moves when a release reads more, or when Microsoft gives a type a new property.
+ * So an object whose fingerprint has moved is compared with its latest version itself.
+ */
+async function latestOf(
+  sync: Sync,
+  known: Policy | undefined,
+  item: SealedItem | undefined,
+  packs: Packs,
+): Promise<Latest | undefined> {
+  if (!known?.fingerprint || !item || !isComplete(item)) return undefined;
+  const current = fingerprintItem(item);
+  if (stableStringify(current) === stableStringify(known.fingerprint)) return undefined;
+  const version = await sync.store.latestVersion(sync.tenantId, known);
+  const stored = version && (await sync.store.itemOf(version, packs));
+  if (!version || !stored) return undefined;
+  const hasSealed = [...stored.secrets, ...item.secrets].some(({ sealed }) => sealed !== null);
+  const sealer = hasSealed ? await sync.sealer() : undefined;
+  const { differences, unknown } = diffItems(stored, item, { sealer });
+  const paths = [...differences.map(({ path }) => path), ...unknown];
+  const inAssignments = paths.filter((path) => /^assignments\b/.test(path)).length;
+  const fingerprint = {
+    content: (paths.length > inAssignments ? known.fingerprint : current).content,
+    assignments: (inAssignments > 0 ? known.fingerprint : current).assignments,
+  };
+  return { version, fingerprint };
+}
+
 function draftSighting(
   sync: Sync,
   known: Policy | undefined,
   { id, stamp }: Sighting,
   item: SealedItem,
+  latest: Latest | undefined,
 ): Draft | undefined {
   const at = now();
   // A part that could not be read is no change, so an incomplete item never makes a version.
   const whole = isComplete(item);
-  const before = known?.fingerprint ?? null;
+  const before = latest?.fingerprint ?? known?.fingerprint ?? null;
   const fingerprint = whole ? fingerprintItem(item) : before;
   const differs = stableStringify(fingerprint) !== stableStringify(before);
   const appeared = !known || known.removed_at !== null;
@@ -89,16 +128,25 @@ function draftSighting(
   };
   if (stableStringify(seen) === stableStringify(known)) return undefined;
   const policy = { ...seen, updated_at: at };
+  // The same version, read more fully, takes the new content, so that a later change to that shows.
   return {
     policy,
-    version: differs ? versionOf(sync, before, policy, before ? 'modified' : 'added') : undefined,
+    version: differs
+      ? versionOf(sync, before, policy, before ? 'modified' : 'added')
+      : latest?.version,
   };
 }
 
-function draft(sync: Sync, known: Policy | undefined, sighting: Sighting): Draft | undefined {
+async function draft(
+  sync: Sync,
+  known: Policy | undefined,
+  sighting: Sighting,
+  packs: Packs,
+): Promise<Draft | undefined> {
   if (known && known.updated_at > sync.startedAt) return undefined;
-  return sighting.item
-    ? draftSighting(sync, known, sighting, sighting.item)
+  const { item } = sighting;
+  return item
+    ? draftSighting(sync, known, sighting, item, await latestOf(sync, known, item, packs))
     : draftRemoval(sync, known);
 }
 
@@ -107,8 +155,11 @@ async function commit(
   sync: Sync,
   sightings: readonly Sighting[],
   rows: readonly (Row<Policy> | undefined)[],
+  packs: Packs,
 ): Promise<(Policy | undefined)[] | typeof CONFLICT> {
-  const drafts = sightings.map((sighting, index) => draft(sync, rows[index]?.value, sighting));
+  const drafts = await Promise.all(
+    sightings.map((sighting, index) => draft(sync, rows[index]?.value, sighting, packs)),
+  );
   const packed = sightings.flatMap(({ item }, index) =>
     item && drafts[index]?.version ? [item] : [],
   );
@@ -130,6 +181,7 @@ export async function reconcile(
   sightings: readonly Sighting[],
   known: ReadonlyMap<string, Row<Policy>>,
 ): Promise<(Change | undefined)[]> {
+  const packs: Packs = new Map();
   const chunks = chunksOf(sightings, UPDATES_PER_COMMIT).map((chunk) => {
     let isFirstTry = true;
     return optimistically(async () => {
@@ -137,7 +189,7 @@ export async function reconcile(
         ? chunk.map(({ id }) => known.get(id))
         : await Promise.all(chunk.map(({ id }) => sync.store.find(sync.tenantId, id)));
       isFirstTry = false;
-      return commit(sync, chunk, rows);
+      return commit(sync, chunk, rows, packs);
     });
   });
   return (await Promise.all(chunks))

@@ -23,7 +23,8 @@ export const reasons = {
     nextSteps: ['connection.set_credential'],
   },
   provider_credential_invalid: {
-    description: "The connection's secret is disabled in the vault or cannot be read.",
+    description:
+      "The connection's secret is disabled in the vault or cannot be read, or its federated credential cannot reach the tenant's cloud.",
     nextSteps: ['connection.set_credential'],
   },
   provider_credential_expired: {
@@ -50,6 +51,11 @@ export const reasons = {
   provider_permission_missing: {
     description: 'The app lacks a Graph application permission.',
     nextSteps: ['connection.grant_consent', 'connection.check_health'],
+  },
+  provider_access_denied: {
+    description:
+      'Graph denied the call although the app has the permission. A licence may be missing, or only a signed-in administrator may make it.',
+    nextSteps: ['tenant.check_licence', 'run.review_items'],
   },
   provider_not_licensed: {
     description: 'The directory has no licence for Intune or for this feature.',

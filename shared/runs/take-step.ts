@@ -71,11 +71,7 @@ async function perform(
     return context ? operation.step(context) : { end: CANCELLED };
   }
   if (!tenant) throw new Error('The run has no tenant.');
-  const resolved = await resolveConnection(
-    services.vault,
-    tenant,
-    before.context.provider_connection_id,
-  );
+  const resolved = await resolveConnection(services, tenant, before.context.provider_connection_id);
   if ('reason' in resolved) {
     // "Blocked" promises that the provider was never called.
     return { end: { outcome: before.started_at ? 'failed' : 'blocked', ...resolved } };

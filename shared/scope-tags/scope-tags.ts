@@ -2,6 +2,7 @@
 import { now } from '../ids.ts';
 import { textOf } from '../json.ts';
 import type { GraphReader } from '../microsoft/graph.ts';
+import { explained } from '../microsoft/permissions.ts';
 import { ProviderError } from '../microsoft/provider-error.ts';
 import type { ReasonCode } from '../runs/reason-codes.ts';
 import type { Storage } from '../storage/storage.ts';
@@ -54,9 +55,8 @@ export async function refreshScopeTags(
     cache = { tags: await listTags(graph), synced_at: now(), problem: null };
   } catch (error) {
     if (!(error instanceof ProviderError)) throw error;
-    const isDenied = error.reason === 'provider_permission_missing';
-    const message = (isDenied ? `The app needs ${PERMISSION}. ` : '') + error.message;
-    const problem = { reason_code: error.reason, message };
+    const { reason, message } = explained(error, [PERMISSION]);
+    const problem = { reason_code: reason, message };
     cache = { ...(await cachedScopeTags(storage, tenantId)), problem };
   }
   await storage.blobs(CONTAINER).putJson(`${tenantId}.json.gz`, cache);

@@ -45,7 +45,13 @@ describe('a whole backup', () => {
       expect.arrayContaining(
         directory
           .objects('groups')
-          .map(({ id, displayName }) => ({ kind: 'group', id, name: displayName, state: 'found' })),
+          .map(({ id, displayName }) => ({
+            kind: 'group',
+            id,
+            name: displayName,
+            state: 'found',
+            traits: { securityEnabled: 'true' },
+          })),
       ),
     );
   });
@@ -232,7 +238,8 @@ describe('a disturbed backup', () => {
   it('stays hidden until whole, and is finished by a restart after kill -9', async () => {
     const tenant = await app.tenant();
     seedReferenceTenant(tenant.directory);
-    const { reached, release } = hold(app, tenant, ({ path }) => path.startsWith(`/${SCRIPTS}/`));
+    const last = tenant.directory.objects(CATALOG).at(-1)!;
+    const { reached, release } = hold(app, tenant, ({ path }) => path.includes(last.id));
     const started = await app.api.start(tenant.T, 'backup.create', FOUR_TYPES);
     await reached;
     expect(await app.api.ok('GET', runPath(started))).toMatchObject({

@@ -1,5 +1,6 @@
 import { generate } from 'selfsigned';
 import { describe, expect, it } from 'vitest';
+import { HOST_DIRECTORY } from '../../infra/local/standins/index.ts';
 import { type TestTenant, useApp } from '../support/app.ts';
 import { hold } from '../support/faults.ts';
 
@@ -104,7 +105,7 @@ describe('a certificate', () => {
 
 describe('a federated credential', () => {
   it('signs in with no secret at all, once the app trusts the managed identity', async () => {
-    const tenant = await app.tenant();
+    const tenant = await app.tenant({ id: HOST_DIRECTORY });
     await put(tenant, { type: 'federated', client_id: tenant.clientId });
     expect(enabledVersions(tenant)).toEqual([false]);
     expect((await check(tenant)).message).toContain('no federated credential');
@@ -115,6 +116,29 @@ describe('a federated credential', () => {
     });
     expect(kindsUsed(tenant)).toEqual(['federated']);
     await expectNotRotated(tenant, 'nothing to rotate');
+  });
+
+  it("explains that the app must be registered in the deployment's own directory", async () => {
+    const tenant = await app.tenant();
+    tenant.app.federated = true;
+    await put(tenant, { type: 'federated', client_id: tenant.clientId });
+    expect(await check(tenant)).toMatchObject({
+      reason_code: 'provider_auth_failed',
+      message: expect.stringMatching(/deployment's own directory.*AADSTS700236/),
+    });
+  });
+
+  it('is refused for another cloud, and blocked once its tenant moves to one', async () => {
+    const tenant = await app.tenant();
+    const credential = { type: 'federated', client_id: tenant.clientId };
+    await put(tenant, credential);
+    await app.api.ok('PATCH', tenant.T, { cloud: 'gcc_high' });
+    const run = await check(tenant);
+    expect(run).toMatchObject({ outcome: 'blocked', message: expect.stringContaining('gcc_high') });
+    expect(app.sandbox.counts(tenant.directory).tokens).toBe(0);
+    const reply = await app.api.put(`${tenant.C}/credential`, credential);
+    expect(reply.status).toBe(400);
+    expect(reply.bytes.toString()).toContain('Use a certificate');
   });
 
   it('cannot be set by an owner, or be pointed by one at another directory', async () => {

@@ -29,11 +29,11 @@ it("compares one tenant's backups by id, down to the setting and the assignment"
   directory.add(SCRIPTS, script('Added'));
   const changes = await diff(tenant, from, await backUp(tenant));
   expect(changes.map(({ name, change }) => `${name}: ${change}`)).toEqual([
-    'New name: modified',
     'Added: added',
     'Deleted: removed',
+    'New name: modified',
   ]);
-  expect(changes[0].differences.map(({ path }: any) => path)).toEqual([
+  expect(changes[2].differences.map(({ path }: any) => path)).toEqual([
     expect.stringMatching(/name/),
     expect.stringMatching(/setting0/),
     expect.stringMatching(/assignments/),

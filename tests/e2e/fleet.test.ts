@@ -98,7 +98,7 @@ test('a problem stands until the same work succeeds, and other work does not hid
   await app.api.run(tenant.T, 'policy.sync', ONE);
   await app.api.run(tenant.T, 'inventory.sync');
   expect((await rowOf(tenant)).attention).toMatchObject([
-    { code: 'run_failed', run_id: failed.id, reason_code: 'provider_permission_missing' },
+    { code: 'run_failed', run_id: failed.id, reason_code: 'provider_access_denied' },
   ]);
   const partial = await app.api.run(tenant.T, 'backup.create', BOTH);
   expect(await concernsOf(tenant)).toEqual(['run_failed', 'backup_incomplete']);

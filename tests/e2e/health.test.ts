@@ -64,7 +64,8 @@ describe('a health check', () => {
     expect(run).toMatchObject({
       outcome: 'partially_succeeded',
       reason_code: 'provider_permission_missing',
-      message: 'The app lacks DeviceManagementScripts.Read.All.',
+      message:
+        'The app lacks DeviceManagementScripts.Read.All. It cannot read: Compliance scripts and 4 more.',
     });
     const items = await app.api.itemsOf(run);
     expect(items.find(({ type }) => type === 'backup.create')).toMatchObject({
@@ -90,14 +91,22 @@ describe('a health check', () => {
     ]);
   });
 
-  it('believes a refused call over the roles in the token', async () => {
+  it('believes a refused call, and asks for no permission that the token has', async () => {
     const tenant = await app.tenant();
     intercept(app, tenant, ({ path }) =>
       path.startsWith('/deviceManagement/role') ? { status: 403 } : undefined,
     );
-    expect(readiness(await check(tenant), 'rbac.onboard').missing_permissions).toEqual([
-      'DeviceManagementRBAC.ReadWrite.All',
-    ]);
+    const run = await check(tenant);
+    expect(run).toMatchObject({
+      outcome: 'partially_succeeded',
+      reason_code: 'provider_access_denied',
+      message: expect.stringMatching(/^Scope tags: The likely cause/),
+    });
+    expect(readiness(run, 'rbac.onboard')).toMatchObject({
+      ready: false,
+      missing_permissions: [],
+      obstacle: expect.stringContaining('Scope tags'),
+    });
   });
 
   it('fails when nothing was granted, although Entra gives a token', async () => {

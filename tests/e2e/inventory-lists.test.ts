@@ -85,7 +85,7 @@ describe('the lists', () => {
       accept: 'text/csv',
     });
     const unencrypted: any[] = parse(filtered.bytes, { bom: true, columns: true });
-    expect(unencrypted.map((row) => row.is_encrypted)).toEqual(Array(13).fill('false'));
+    expect(unencrypted.map((row) => row.is_encrypted)).toEqual(Array(14).fill('false'));
     const none = await app.api.get(`${tenant.T}/apps?format=csv&search=nothing`);
     expect(none.body).toMatch(/^\uFEFFid,name,[a-z_,]+\r\n$/);
     const json = await app.api.get(`${tenant.T}/apps`, {

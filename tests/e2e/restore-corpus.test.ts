@@ -9,6 +9,7 @@ import { restoreSteps } from '../support/intune-samples/restore.ts';
 const root = process.env.CORPUS_DIR ?? '';
 /** In two files, with one id. */
 const TWICE = 'Win365 - OIB - Device Security - D - Resource Redirection - v1.0';
+const DEFAULTS = 'All users and all devices';
 
 describe.skipIf(!root)('restoring the corpus of real exports (CORPUS_DIR)', () => {
   const app = useApp();
@@ -29,10 +30,13 @@ describe.skipIf(!root)('restoring the corpus of real exports (CORPUS_DIR)', () =
     });
 
     const first = await restore(tenant, imported, parameters);
-    expect(first.result).toMatchObject({ created: 149, updated: 5, refused: 3, failed: 0 });
+    expect(first.result).toMatchObject({ created: 149, updated: 3, refused: 3, failed: 2 });
     expect(first.items.filter((item) => item.reason_code)).toMatchObject([
       { name: 'Default', reason_code: 'built_in' },
       { name: TWICE, reason_code: 'ambiguous_match' },
+      // The tenant's default restrictions and Windows Hello, which no application may write.
+      { name: DEFAULTS, reason_code: 'provider_access_denied' },
+      { name: DEFAULTS, reason_code: 'provider_access_denied' },
       { name: 'macOS Enrollment Restriction', reason_code: 'not_restorable' },
     ]);
 
@@ -43,13 +47,19 @@ describe.skipIf(!root)('restoring the corpus of real exports (CORPUS_DIR)', () =
       'added: Production',
       'added: Read Only Operator',
       `unknown: ${TWICE}`,
+      `modified: ${DEFAULTS}`,
+      `modified: ${DEFAULTS}`,
       'removed: macOS Enrollment Restriction',
     ]);
 
     const written = writes(tenant).length;
     const second = await restore(tenant, imported, parameters);
     // Two files with different ids share a name, so by now each has two namesakes.
-    expect(second.result).toMatchObject({ unchanged: 152, refused: 5 });
-    expect(writes(tenant)).toHaveLength(written);
+    expect(second.result).toMatchObject({ unchanged: 150, refused: 5, failed: 2 });
+    expect(
+      writes(tenant)
+        .slice(written)
+        .filter(({ status }) => status !== 403),
+    ).toEqual([]);
   }, 300_000);
 });

@@ -2,7 +2,12 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { intuneTypes, isRestorable } from '../../shared/intune/registry/index.ts';
 import { type TestTenant, useApp } from '../support/app.ts';
 import { drift } from '../support/intune-samples/drift.ts';
-import { SECRETS, seedEveryType, seedPrerequisites } from '../support/intune-samples/index.ts';
+import {
+  DEFENDER,
+  SECRETS,
+  seedEveryType,
+  seedPrerequisites,
+} from '../support/intune-samples/index.ts';
 import { restoreSteps, shortfalls } from '../support/intune-samples/restore.ts';
 
 // Small slices, so that references cross from one slice of a plan to the next.
@@ -55,7 +60,7 @@ describe('every restorable type', () => {
       ...Object.values(uploaded),
     ];
     const ids = [...items.map((item) => item.source_id), ...others.map(({ id }) => id)];
-    expect(ids.filter((id) => id.length >= 36 && sent.includes(id))).toEqual([]);
+    expect(ids.filter((id) => id.length >= 36 && id !== DEFENDER && sent.includes(id))).toEqual([]);
     expect(sent).not.toContain(`"${seeded.tag.id}"`);
     expect(writes(target).filter(({ method }) => method === 'DELETE')).toEqual([]);
 

@@ -35,17 +35,17 @@ describe('a filter that is not restored along with its policy', () => {
   }
   const collections = [CATALOG];
 
-  it.each([{ rule: 'wide' }, { platform: 'iOS' }])(
-    'is not its namesake with %j, unless mapped',
-    async (other) => {
-      const { target, id } = await filtered();
-      const namesake = target.directory.add(FILTERS, { ...filter(), ...other });
-      expect((await restore(target, id, { collections })).message).toContain('another rule');
-      expect(audience(named(target, 'Filtered'))).toEqual([]);
-      await restore(target, id, { collections, mappings: { Laptops: namesake.id } });
-      expect(audience(named(target, 'Filtered'))).toEqual(['all']);
-    },
-  );
+  it.each([
+    [{ rule: 'wide' }, 'another rule'],
+    [{ platform: 'iOS' }, 'another platform'],
+  ])('is not its namesake with %j, unless mapped', async (other, why) => {
+    const { target, id } = await filtered();
+    const namesake = target.directory.add(FILTERS, { ...filter(), ...other });
+    expect((await restore(target, id, { collections })).message).toContain(why);
+    expect(audience(named(target, 'Filtered'))).toEqual([]);
+    await restore(target, id, { collections, mappings: { Laptops: namesake.id } });
+    expect(audience(named(target, 'Filtered'))).toEqual(['all']);
+  });
 
   it('is not used if its rule has changed since the preview', async () => {
     const { target, id } = await filtered();

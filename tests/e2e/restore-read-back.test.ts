@@ -43,17 +43,20 @@ describe('reading back', () => {
   it.each([
     ['a key that is withheld', { preSharedKey: null }, 'update'],
     ['a key that is said to be set', { preSharedKey: null, preSharedKeyIsSet: true }, 'unchanged'],
-    ['neutral defaults', { description: '', proxy: { port: 80, bypass: false } }, 'unchanged'],
-    ['an enumeration for a null', { meteredLimit: 'notConfigured' }, 'unchanged'],
-    ['other defaults', { meteredLimit: 'unrestricted' }, 'update'],
+    [
+      'neutral defaults',
+      { description: '', newSwitch: false, newOptions: { mode: 'none' } },
+      'unchanged',
+    ],
+    ['an enumeration for a null', { meteredConnectionLimit: 'notConfigured' }, 'unchanged'],
+    ['other defaults', { meteredConnectionLimit: 'unrestricted' }, 'update'],
   ])('accepts %s', async (_what, changes, next) => {
     const { source, target } = await pair();
     const wifi = {
       displayName: 'Office',
       description: null,
-      meteredLimit: null,
+      meteredConnectionLimit: null,
       preSharedKey: 'hunter2',
-      proxy: { port: 80 },
     };
     source.directory.add(PROFILES, typed('windowsWifiConfiguration', wifi));
     const id = await backup(source, PROFILES);
@@ -67,17 +70,20 @@ describe('reading back', () => {
 
   it('accepts a default in place of a value that it cleared', async () => {
     const tenant = await app.tenant();
-    const wifi = typed('windowsWifiConfiguration', { displayName: 'Office', meteredLimit: null });
+    const wifi = typed('windowsWifiConfiguration', {
+      displayName: 'Office',
+      meteredConnectionLimit: null,
+    });
     const { id } = tenant.directory.add(PROFILES, wifi);
     const original = await backup(tenant, PROFILES);
-    tenant.directory.update(PROFILES, id, { meteredLimit: 'fixed' });
+    tenant.directory.update(PROFILES, id, { meteredConnectionLimit: 'fixed' });
     intercept(app, tenant, ({ write }) => {
-      if (write) tenant.directory.update(PROFILES, id, { meteredLimit: 'unrestricted' });
+      if (write) tenant.directory.update(PROFILES, id, { meteredConnectionLimit: 'unrestricted' });
       return write ? { status: 204 } : undefined;
     });
     const run = await restore(tenant, original);
     expect(run.outcome).toBe('succeeded');
-    expect(run.item('Office').problems[0].message).toContain('filled in meteredLimit');
+    expect(run.item('Office').problems[0].message).toContain('filled in meteredConnectionLimit');
   });
 
   it('sees no difference between no description and an empty one', async () => {
@@ -189,7 +195,7 @@ describe('writes with an address of their own', () => {
     expect(shortfalls(await restore(target, id))).toEqual([]);
     expect(writes(target).map(({ path }) => path.split('/').at(-1))).toEqual([
       'updateAllowedCombinations',
-      'branding',
+      'localizations',
     ]);
     expect(await diff(target, id, await backup(target, ...collections))).toEqual([]);
   });

@@ -79,6 +79,9 @@ export function seedReferenceTenant(directory: Directory, scale = 1) {
   }
 }
 
+/** Graph gives null for each property that was never set. */
+const withoutNulls = (_key: string, value: unknown) => value ?? undefined;
+
 /** What a backup's items lack or have wrong, judged against the directory itself. */
 export function mismatchesOf(
   directory: Directory,
@@ -86,16 +89,19 @@ export function mismatchesOf(
   collections = FOUR_TYPES.collections,
 ) {
   const digest = (object: any, assignments: any[] | null | undefined) =>
-    JSON.stringify([
-      object.name ?? object.displayName,
-      object.settings?.map((setting: any) => setting.settingInstance),
-      object.scriptContent,
-      object.passcodeMinimumLength,
-      object.scheduledActionsForRule?.map((rule: any) =>
-        rule.scheduledActionConfigurations.map((one: any) => one.gracePeriodHours),
-      ),
-      assignments?.map(({ target }: any) => String(target.groupId)).toSorted(),
-    ]);
+    JSON.stringify(
+      [
+        object.name ?? object.displayName,
+        object.settings?.map((setting: any) => setting.settingInstance),
+        object.scriptContent,
+        object.passcodeMinimumLength,
+        object.scheduledActionsForRule?.map((rule: any) =>
+          rule.scheduledActionConfigurations.map((one: any) => one.gracePeriodHours),
+        ),
+        assignments?.map(({ target }: any) => String(target.groupId)).toSorted(),
+      ],
+      withoutNulls,
+    );
   const live = collections.flatMap((collection) =>
     directory
       .objects(collection)

@@ -3,6 +3,7 @@ import { join, sep } from 'node:path';
 import { v5 as uuidFromName } from 'uuid';
 import { readImport } from '../../../shared/intune/import/index.ts';
 import { isComplete, type PlainItem } from '../../../shared/intune/item.ts';
+import { graphPathOf } from '../../../shared/intune/registry/index.ts';
 import type { Directory } from '../standins/index.ts';
 
 /** Reads a folder of Intune exports, and prints each file or policy that it leaves out. */
@@ -38,7 +39,9 @@ async function readFiles(folder: string): Promise<{ name: string; bytes: Uint8Ar
 /** Ids are repeatable, so that a second start replaces these policies instead of doubling them. */
 export function addPolicies(directory: Directory, policies: PlainItem[]): void {
   const taken = new Set<string>();
-  for (const { collection, sourceId, name, content, assignments } of policies) {
+  for (const policy of policies) {
+    const { sourceId, name, content, assignments } = policy;
+    const collection = graphPathOf(policy.collection);
     let id = sourceId ?? uuidFromName(`${collection}/${name}`, uuidFromName.URL);
     while (taken.has(`${collection}/${id}`)) id = uuidFromName(id, uuidFromName.URL);
     taken.add(`${collection}/${id}`);

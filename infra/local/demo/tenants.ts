@@ -34,7 +34,7 @@ const CONTOSO = identity('Contoso', 1);
 export const DEMO_TENANTS: DemoTenant[] = [
   {
     ...CONTOSO,
-    story: 'healthy',
+    story: 'healthy, without Windows 365',
     connection: { secret: CONTOSO.clientSecret },
     operations: ['provider.health_check', 'policy.sync', 'backup.create'],
   },
@@ -72,6 +72,11 @@ export function addSandboxTenants(sandbox: Sandbox, policies?: PlainItem[]): voi
       directory.addDevices(SAMPLE_DEVICES);
       if (!ownPolicies) addSamplePolicies(directory);
     }
+    // As in an ordinary live tenant.
+    Object.assign(directory.behaviour, {
+      windows365Licence: false,
+      refusesInventoryPolicies: true,
+    });
     if (ownPolicies) addPolicies(directory, ownPolicies);
   }
 }

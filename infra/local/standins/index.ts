@@ -1,4 +1,5 @@
 export { createCertificate } from './certificate.ts';
+export { HOST_DIRECTORY } from './entra/managed-identity.ts';
 export { ALL_PERMISSIONS } from './graph/rules/access.ts';
 export { startStandIns } from './start.ts';
 export type * from './types/directory.ts';

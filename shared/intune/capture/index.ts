@@ -1,4 +1,7 @@
-export { listAll, listPage, pathOf, probe, sourceIdOf, stampOf } from './list.ts';
+export { type Cursor, listAll, listPages } from './list-pages.ts';
+export { probe, stampOf } from './list.ts';
+export { pathOf, sourceIdOf } from './paths.ts';
 export { readAssignments, readItem, readOne } from './read-item.ts';
 export { type Reference, referencesOf } from './references.ts';
 export { type ResolvedReference, referenceProblems, resolveReferences } from './resolve.ts';
+export { confirmUnassigned } from './unassigned.ts';

@@ -1,10 +1,12 @@
 import { type Json, type JsonObject, isJsonObject, objectsOf } from '../../json.ts';
-import type { GraphReader } from '../../microsoft/graph.ts';
+import type { CallOptions, GraphReader } from '../../microsoft/graph.ts';
+import { explained } from '../../microsoft/permissions.ts';
 import { ProviderError, isCallFailure } from '../../microsoft/provider-error.ts';
-import type { ItemProblem, PlainItem } from '../item.ts';
+import { CAPTURE_REVISION, type ItemProblem, type PlainItem } from '../item.ts';
 import { type IntuneType, nameOf } from '../registry/index.ts';
-import { orPlain } from '../registry/parts.ts';
-import { missingExpansions, pathOf, sourceIdOf, termOf, withExpand } from './list.ts';
+import { listWith, orCheaper } from '../registry/parts.ts';
+import { missingExpansions, partsOf } from './list.ts';
+import { pathOf, sourceIdOf, termOf, withQuery } from './paths.ts';
 import { confirmUnassigned } from './unassigned.ts';
 
 const NEXT_LINK = '@odata.nextLink';
@@ -36,6 +38,38 @@ function isAboutAssignments(key: string): boolean {
   return key === 'assignments' || key.startsWith('assignments@');
 }
 
+/** The list that an `$expand` term would give, such as `rules($expand=actions)`. */
+async function readTerm(path: string, term: string, graph: GraphReader): Promise<JsonObject> {
+  const [, address = term, nested] = /^(.*)\(\$expand=(\w+)\)$/.exec(term) ?? [];
+  const list = `${path}/${address}`;
+  const members = await (nested ? listWith(list, nested, 'list', graph) : graph.list(list));
+  return { [address.split('/').at(-1) ?? address]: members };
+}
+
+/** An object with its expansions. If Graph fails at that, it is asked for less at a time. */
+function getExpanded(
+  path: string,
+  { $select, $expand }: { $select?: readonly string[] | undefined; $expand: readonly string[] },
+  graph: GraphReader,
+  headers?: CallOptions['headers'],
+): Promise<JsonObject> {
+  const get = (options: CallOptions): Promise<JsonObject> =>
+    graph.get(withQuery(path, { $select, $expand }), { ...options, headers });
+  if ($expand.length === 0) return get({});
+  const again = (terms: readonly string[]): Promise<JsonObject> =>
+    getExpanded(path, { $select, $expand: terms }, graph, headers);
+  return orCheaper(get, async () => {
+    // Assignments that do not come with the object are read on their own in any case.
+    if ($expand.includes('assignments'))
+      return again($expand.filter((term) => term !== 'assignments'));
+    const parts = await Promise.all([
+      again([]),
+      ...$expand.map((term) => readTerm(path, term, graph)),
+    ]);
+    return Object.assign({}, ...parts) as JsonObject;
+  });
+}
+
 /** All of an object's assignments, with no call if the list gave them. Throws if a read fails. */
 export async function readAssignments(
   type: IntuneType,
@@ -46,7 +80,7 @@ export async function readAssignments(
   const path = pathOf(type, listed);
   const expanded =
     type.assignments === 'expanded-on-item'
-      ? await graph.get(withExpand(path, ['assignments']))
+      ? await getExpanded(path, { $expand: ['assignments'] }, graph)
       : listed;
   return assignmentsIn(type, expanded, path, graph);
 }
@@ -75,17 +109,13 @@ async function readById(
   const onItem = type.assignments === 'expanded-on-item';
   if (!type.byId && terms.length === 0 && !onItem) return listed;
   const path = pathOf(type, listed);
-  const select = type.byId?.select;
-  const get = (expand: string[]): Promise<JsonObject> =>
-    graph.get(select ? `${path}?$select=${select.join(',')}` : withExpand(path, expand));
   const notListed = type.assignments === 'expanded-on-list' && !Array.isArray(listed.assignments);
-  const whole = await (onItem || notListed
-    ? orPlain(get([...terms, 'assignments']), () => get(terms))
-    : get(terms));
+  const $expand = onItem || notListed ? [...terms, 'assignments'] : terms;
+  const whole = await getExpanded(path, { $select: type.byId?.select, $expand }, graph);
   if (Object.keys(whole).length === 0) {
     throw new ProviderError('provider_rejected', 'Graph answered with nothing.');
   }
-  if (notListed) await confirmUnassigned([whole], () => path, graph);
+  if (notListed) await confirmUnassigned(type, [whole], graph);
   // An `assignments` that was not asked of this read, or of the list, says nothing.
   const assignments = onItem || notListed ? whole : listed;
   return {
@@ -99,12 +129,9 @@ function pick(object: JsonObject, keeps: (key: string) => boolean): JsonObject {
   return Object.fromEntries(Object.entries(object).filter(([key]) => keeps(key)));
 }
 
-function problemOf(error: ProviderError, part: string, permission: string): ItemProblem {
-  const unnamed =
-    error.reason === 'provider_permission_missing' && !error.message.includes(permission);
-  const needs = unnamed ? ` It needs ${permission}.` : '';
-  const message = `Could not read ${part}: ${error.message}${needs}`;
-  return { code: error.reason, message, part, severity: 'error' };
+function problemOf(error: ProviderError, part: string, needs: readonly string[]): ItemProblem {
+  const { reason, message } = explained(error, needs);
+  return { code: reason, message: `Could not read ${part}: ${message}`, part, severity: 'error' };
 }
 
 /** Reads one object whole. A part that cannot be read is left out and named in `problems`. */
@@ -117,13 +144,13 @@ export async function readItem(
   const attempt = async <T>(
     part: string,
     read: Promise<T>,
-    permission = type.permissions.read.join(' and '),
+    needs = type.permissions.read,
   ): Promise<T | undefined> => {
     try {
       return await read;
     } catch (error) {
       if (!isCallFailure(error)) throw error;
-      problems.push(problemOf(error, part, permission));
+      problems.push(problemOf(error, part, needs));
       return undefined;
     }
   };
@@ -137,22 +164,28 @@ export async function readItem(
           whole ? assignmentsIn(type, whole, path, graph) : readAssignments(type, listed, graph),
         ),
   );
-  const parts = (type.parts ?? []).map((part) => {
-    const warn = (message: string): void => {
-      problems.push({
-        code: 'reference_unresolved',
-        message,
-        part: part.name,
-        severity: 'warning',
-      });
-    };
-    return attempt(part.name, part.read(listed, path, graph, warn), part.permission);
-  });
-  const [whole = listed, assignments = null, ...read] = await Promise.all([
-    byId,
-    assigned,
-    ...parts,
-  ]);
+  const readParts = (object: JsonObject): Promise<JsonObject | undefined>[] =>
+    partsOf(type, object).map((part) => {
+      const warn = (message: string): void => {
+        problems.push({
+          code: 'reference_unresolved',
+          message,
+          part: part.name,
+          severity: 'warning',
+        });
+      };
+      return attempt(
+        part.name,
+        part.read(object, path, graph, warn),
+        part.permission ? [part.permission] : undefined,
+      );
+    });
+  // Only the read by id may tell which parts the object has.
+  const partsDependOnIt = type.byId && type.parts?.some((part) => 'onlyFor' in part);
+  const parts = Promise.resolve(partsDependOnIt ? byId : listed).then((object = listed) =>
+    Promise.all(readParts(object)),
+  );
+  const [whole = listed, assignments = null, read] = await Promise.all([byId, assigned, parts]);
 
   const unoffered = (key: string): boolean =>
     whole[key] === null && (type.expand ?? []).some(({ property }) => property === key);
@@ -172,6 +205,7 @@ export async function readItem(
     content,
     assignments,
     problems: problems.toSorted((a, b) => a.message.localeCompare(b.message)),
+    revision: CAPTURE_REVISION,
   };
 }
 
@@ -186,10 +220,12 @@ export async function readOne(
   const expansions = missingExpansions(type, locator);
   const terms = expansions.map(termOf);
   if (type.assignments === 'expanded-on-list') terms.unshift('assignments');
-  const get = (url: string): Promise<JsonObject> => graph.get(url, { headers: type.headers });
   const unoffered = Object.fromEntries(expansions.map(({ property }) => [property, null]));
-  const expanded = get(withExpand(path, terms)).then((whole) => ({ ...unoffered, ...whole }));
-  const listed = await (terms.length > 0 ? orPlain(expanded, () => get(path)) : expanded);
-  if (type.assignments === 'expanded-on-list') await confirmUnassigned([listed], () => path, graph);
-  return readItem(type, { ...locator, ...listed }, graph);
+  const listed = {
+    ...unoffered,
+    ...locator,
+    ...(await getExpanded(path, { $expand: terms }, graph, type.headers)),
+  };
+  await confirmUnassigned(type, [listed], graph);
+  return readItem(type, listed, graph);
 }

@@ -1,8 +1,9 @@
 import { type Json, type JsonObject, isJsonObject } from '../../json.ts';
 import type { PlainItem } from '../item.ts';
 import { intuneTypeOf } from '../registry/index.ts';
-import type { ReferenceRule } from '../registry/intune-type.ts';
-import { NO_ID, type ReferenceKind, referenceKinds } from '../registry/reference-kinds.ts';
+import type { ReferenceRule, Traits } from '../registry/intune-type.ts';
+import { GUIDS, NO_ID, type ReferenceKind, referenceKinds } from '../registry/reference-kinds.ts';
+import { familyOf, traitsAgree, traitsIn } from '../registry/traits.ts';
 
 export interface Reference {
   readonly kind: ReferenceKind;
@@ -17,6 +18,8 @@ export interface FoundReference extends Reference {
   readonly ownerId: string | undefined;
   /** The top-level property that it is in. */
   readonly part: string;
+  /** Whether an object with these traits can be meant, for all that the referrer says. */
+  readonly fits: (traits: Traits) => boolean;
 }
 
 type Replace = (reference: FoundReference) => string;
@@ -37,15 +40,37 @@ const assignmentRules: ReferenceRule[] = [
     kind: (target) => (target[FILTER_TYPE] === 'none' ? undefined : 'filter'),
   },
   { at: 'assignments.target.collectionId', kind: 'tenantObject' },
-  { at: 'assignments.settings.vpnConfigurationId', kind: 'deviceConfiguration' },
+  { at: 'assignments.settings.vpnConfigurationId', kind: 'deviceConfiguration', types: /vpn/i },
 ];
 
+/** What a policy refers to is for its own platform, unless the reference itself names a type. */
+function fitting(
+  rule: ReferenceRule,
+  holder: JsonObject,
+  family: () => string | undefined,
+): FoundReference['fits'] {
+  return (traits) => {
+    const named = { '@odata.type': rule.typeIn?.(holder) ?? null };
+    const expected = { family: familyOf(named) ?? family(), ...traitsIn(named, ['@odata.type']) };
+    const type = traits['@odata.type'];
+    return (
+      traitsAgree(expected, traits) && (type === undefined || (rule.types?.test(type) ?? true))
+    );
+  };
+}
+
 /** Copies only the objects on the way to an id that changes. */
-function applyRule(root: JsonObject, rule: ReferenceRule, replace: Replace): JsonObject {
+function applyRule(
+  root: JsonObject,
+  rule: ReferenceRule,
+  replace: Replace,
+  family: () => string | undefined,
+): JsonObject {
   const holders: JsonObject[] = [];
   let part = '';
   const atId = (id: string): string => {
-    const kind = typeof rule.kind === 'string' ? rule.kind : rule.kind(holders.at(-1) ?? {});
+    const holder = holders.at(-1) ?? {};
+    const kind = typeof rule.kind === 'string' ? rule.kind : rule.kind(holder, holders);
     if (!kind || id === '' || id === NO_ID || referenceKinds[kind].keywords?.includes(id))
       return id;
     return replace({
@@ -54,15 +79,18 @@ function applyRule(root: JsonObject, rule: ReferenceRule, replace: Replace): Jso
       name: rule.nameIn?.(holders),
       ownerId: rule.ownerIn?.(holders),
       part,
+      fits: fitting(rule, holder, family),
     });
   };
+  const atText = (text: string): string =>
+    rule.inText ? text.replaceAll(GUIDS, atId) : atId(text);
   const visit = (node: Json, steps: readonly string[]): Json => {
     if (Array.isArray(node)) {
       const mapped = node.map((child) => visit(child, steps));
       return mapped.some((child, index) => child !== node[index]) ? mapped : node;
     }
     const [step, ...rest] = steps;
-    if (step === undefined) return typeof node === 'string' ? atId(node) : node;
+    if (step === undefined) return typeof node === 'string' ? atText(node) : node;
     if (!isJsonObject(node)) return node;
     let result = node;
     holders.push(node);
@@ -84,8 +112,10 @@ function applyRules(
   root: JsonObject,
   rules: readonly ReferenceRule[],
   replace: Replace,
+  owner?: Pick<PlainItem, 'collection' | 'content'>,
 ): JsonObject {
-  return rules.reduce((current, rule) => applyRule(current, rule, replace), root);
+  const family = (): string | undefined => owner && familyOf(owner.content, owner.collection);
+  return rules.reduce((current, rule) => applyRule(current, rule, replace, family), root);
 }
 
 /** The content with each id of another object replaced. The original is left as it is. */
@@ -95,7 +125,7 @@ export function mapContentReferences(
   replace: Replace,
 ): JsonObject {
   const { references = [] } = intuneTypeOf(collection);
-  return applyRules(content, [...scopeTagRules, ...references], replace);
+  return applyRules(content, [...scopeTagRules, ...references], replace, { collection, content });
 }
 
 export function mapAssignmentReferences(assignments: JsonObject[], replace: Replace): JsonObject[] {
@@ -115,7 +145,7 @@ export function findReferences(item: Referrer): FoundReference[] {
     found.set(referenceKey(reference), reference);
     return reference.id;
   };
-  mapAssignmentReferences(item.assignments ?? [], note);
+  applyRules({ assignments: item.assignments ?? [] }, assignmentRules, note, item);
   mapContentReferences(item.collection, item.content, note);
   return [...found.values()];
 }

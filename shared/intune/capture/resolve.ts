@@ -1,14 +1,47 @@
 import { type JsonObject, textOf } from '../../json.ts';
 import type { GraphReader } from '../../microsoft/graph.ts';
+import { lacking } from '../../microsoft/permissions.ts';
 import { isCallFailure } from '../../microsoft/provider-error.ts';
 import type { ItemProblem, PlainItem } from '../item.ts';
+import { findIntuneType, graphPathOf } from '../registry/index.ts';
+import type { Traits } from '../registry/intune-type.ts';
 import { unlessMissing } from '../registry/parts.ts';
 import { type ReferenceKind, builtInName, referenceKinds } from '../registry/reference-kinds.ts';
+import { familyOf, traitsIn, traitsOf } from '../registry/traits.ts';
 import { type Reference, findReferences, referenceKey } from './references.ts';
 
 export interface ResolvedReference extends Reference {
   readonly name: string | null;
   readonly state: 'found' | 'missing' | 'unreadable';
+  /** What tells it from a namesake, for a backup that does not hold the object itself. */
+  readonly traits?: Traits | undefined;
+  /** The permissions for want of which it was unreadable. */
+  readonly missing_permissions?: readonly string[];
+}
+
+/** An object that can be referred to. */
+export interface Referent {
+  readonly object: JsonObject;
+  readonly traits: Traits;
+}
+
+export const READ_GROUPS = 'Group.Read.All';
+
+export function permissionsFor(kind: ReferenceKind): readonly string[] {
+  const [collection = ''] = referenceKinds[kind].collections;
+  return kind === 'group' ? [READ_GROUPS] : (findIntuneType(collection)?.permissions.read ?? []);
+}
+
+export function referentOf(kind: ReferenceKind, collection: string, object: JsonObject): Referent {
+  const { collections, distinguishedBy = [] } = referenceKinds[kind];
+  const family = familyOf(object, collection);
+  const traits = {
+    ...traitsOf(findIntuneType(collection), object),
+    ...traitsIn(object, distinguishedBy),
+    ...(family && { family }),
+    ...(collections.length > 1 && { collection }),
+  };
+  return { object, traits };
 }
 
 export function referentName(object: JsonObject): string | null {
@@ -16,21 +49,24 @@ export function referentName(object: JsonObject): string | null {
 }
 
 /** Every object of a kind, from every page. */
-export async function listReferents(
-  kind: ReferenceKind,
-  graph: GraphReader,
-): Promise<JsonObject[]> {
-  const lists = referenceKinds[kind].collections.map((collection) => graph.list(collection));
+export async function listReferents(kind: ReferenceKind, graph: GraphReader): Promise<Referent[]> {
+  const lists = referenceKinds[kind].collections.map(async (collection) =>
+    (await graph.list(graphPathOf(collection))).map((one) => referentOf(kind, collection, one)),
+  );
   return (await Promise.all(lists)).flat();
 }
 
 /** Undefined if there is no such object. */
-export function getReferent(
+export async function getReferent(
   { kind, id }: Reference,
   graph: GraphReader,
-): Promise<JsonObject | undefined> {
-  const [collection] = referenceKinds[kind].collections;
-  return unlessMissing(graph.get(`${collection}/${encodeURIComponent(id)}?$select=id,displayName`));
+): Promise<Referent | undefined> {
+  const { collections, distinguishedBy = [] } = referenceKinds[kind];
+  const [collection = ''] = collections;
+  const select = ['id', 'displayName', ...distinguishedBy].join(',');
+  const path = `${collection}/${encodeURIComponent(id)}?$select=${select}`;
+  const object = await unlessMissing(graph.get(path));
+  return object && referentOf(kind, collection, object);
 }
 
 /** Looks each reference up once: groups and apps by id, the rest in one listing for each kind. */
@@ -38,12 +74,12 @@ export function resolveReferences(
   references: readonly Reference[],
   graph: GraphReader,
 ): Promise<ResolvedReference[]> {
-  const listings = new Map<ReferenceKind, Promise<Map<unknown, JsonObject>>>();
-  const find = async ({ kind, id }: Reference): Promise<JsonObject | undefined> => {
+  const listings = new Map<ReferenceKind, Promise<Map<unknown, Referent>>>();
+  const find = async ({ kind, id }: Reference): Promise<Referent | undefined> => {
     if (referenceKinds[kind].readById) return getReferent({ kind, id }, graph);
     const listing =
       listings.get(kind) ??
-      listReferents(kind, graph).then((all) => new Map(all.map((one) => [one.id, one])));
+      listReferents(kind, graph).then((all) => new Map(all.map((one) => [one.object.id, one])));
     listings.set(kind, listing);
     return (await listing).get(id);
   };
@@ -53,10 +89,15 @@ export function resolveReferences(
     try {
       const found = await find({ kind, id });
       if (!found) return { kind, id, name: null, state: 'missing' };
-      return { kind, id, name: referentName(found), state: 'found' };
+      const { object, traits } = found;
+      const known = Object.keys(traits).length > 0 && { traits };
+      return { kind, id, name: referentName(object), state: 'found', ...known };
     } catch (error) {
       if (!isCallFailure(error)) throw error;
-      return { kind, id, name: null, state: 'unreadable' };
+      const isDenied = error.reason === 'provider_permission_missing';
+      const missing = isDenied ? lacking(error, permissionsFor(kind)) : [];
+      const cause = missing.length > 0 && { missing_permissions: missing };
+      return { kind, id, name: null, state: 'unreadable', ...cause };
     }
   };
   const distinct = new Map(references.map((reference) => [referenceKey(reference), reference]));
@@ -70,12 +111,12 @@ export function referenceProblems(
 ): ItemProblem[] {
   const troubled = resolved.filter(({ state }) => state !== 'found');
   if (troubled.length === 0) return [];
-  const states = new Map(troubled.map((one) => [referenceKey(one), one.state]));
+  const states = new Map(troubled.map((one) => [referenceKey(one), one]));
   return findReferences(item).flatMap((reference): ItemProblem[] => {
-    const state = states.get(referenceKey(reference));
+    const { state, missing_permissions: missing } = states.get(referenceKey(reference)) ?? {};
     if (!state) return [];
     const what = `${referenceKinds[reference.kind].label} ${reference.id}`;
-    const needs = reference.kind === 'group' ? ' Group names need Group.Read.All.' : '';
+    const needs = missing ? ` The app needs ${missing.join(' and ')}.` : '';
     const problem =
       state === 'missing'
         ? ({ code: 'reference_missing', message: `The ${what} no longer exists.` } as const)

@@ -1,6 +1,8 @@
 import { type JsonObject, objectsOf } from '../../json.ts';
 import type { GraphReader } from '../../microsoft/graph.ts';
 import { isCallFailure } from '../../microsoft/provider-error.ts';
+import type { IntuneType } from '../registry/intune-type.ts';
+import { pathOf } from './paths.ts';
 
 /** As many as one batch holds. */
 const SAMPLE_SIZE = 20;
@@ -12,14 +14,15 @@ const SAMPLE_SIZE = 20;
  * is read again on its own.
  */
 export async function confirmUnassigned(
+  type: IntuneType,
   page: readonly JsonObject[],
-  pathOf: (object: JsonObject) => string,
   graph: GraphReader,
 ): Promise<void> {
+  if (type.assignments !== 'expanded-on-list') return;
   const hasAny = ({ assignments }: JsonObject): boolean => objectsOf(assignments).length > 0;
   const reread = async (object: JsonObject): Promise<void> => {
     try {
-      object.assignments = await graph.list(`${pathOf(object)}/assignments`);
+      object.assignments = await graph.list(`${pathOf(type, object)}/assignments`);
     } catch (error) {
       if (!isCallFailure(error)) throw error;
       delete object.assignments;

@@ -1,13 +1,14 @@
 import { type JsonObject, digestOf } from '../../json.ts';
 import type { SealedItem } from '../item.ts';
 import { intuneTypeOf } from '../registry/index.ts';
+import { omit } from '../registry/row.ts';
 import {
   type CompareOptions,
   type Comparison,
   type Difference,
   diffObjects,
 } from './diff-values.ts';
-import { assignmentEssence, assignmentShape, canonical, essenceOf } from './essence.ts';
+import { assignmentEssence, assignmentShape, canonical, essenceOf, isUnset } from './essence.ts';
 import { withSecretMarks } from './secret-marks.ts';
 
 export interface Fingerprint {
@@ -16,10 +17,19 @@ export interface Fingerprint {
   readonly assignments: string | null;
 }
 
-export function comparableContent(
-  item: Pick<SealedItem, 'collection' | 'content' | 'secrets'>,
-): JsonObject {
-  return essenceOf(intuneTypeOf(item.collection), withSecretMarks(item));
+type Content = Pick<SealedItem, 'collection' | 'content' | 'secrets' | 'revision'>;
+
+/** The content with marks for its secrets, and without what only looks unset since it was not read. */
+export function knownContent(item: Content): JsonObject {
+  const { readLater = [] } = intuneTypeOf(item.collection);
+  const unread = item.revision
+    ? []
+    : readLater.filter((property) => isUnset(item.content[property]));
+  return unread.length > 0 ? omit(withSecretMarks(item), unread) : withSecretMarks(item);
+}
+
+export function comparableContent(item: Content): JsonObject {
+  return essenceOf(intuneTypeOf(item.collection), knownContent(item));
 }
 
 export function fingerprintAssignments(assignments: readonly JsonObject[]): string {

@@ -11,7 +11,7 @@ import type { ResolvedReference } from '../capture/resolve.ts';
 import { type PlainItem, type SealedItem, isComplete } from '../item.ts';
 import { intuneTypeOf, intuneTypes } from '../registry/index.ts';
 import { builtInName, isGuid } from '../registry/reference-kinds.ts';
-import { odataTypeOf } from '../registry/row.ts';
+import { traitsOf } from '../registry/traits.ts';
 import { diffItems } from './diff-items.ts';
 import { type CompareOptions, type Difference, groupBy } from './diff-values.ts';
 
@@ -20,8 +20,12 @@ export interface Snapshot {
   readonly directoryId: string | null;
   readonly items: readonly SealedItem[];
   /** Those that were captured. `complete` means that every object of one was listed. */
-  readonly collections: readonly { readonly collection: string; readonly complete: boolean }[];
-  readonly references: readonly Pick<ResolvedReference, 'kind' | 'id' | 'name'>[];
+  readonly collections: readonly {
+    readonly collection: string;
+    readonly complete: boolean;
+    readonly available?: false | undefined;
+  }[];
+  readonly references: readonly Pick<ResolvedReference, 'kind' | 'id' | 'name' | 'traits'>[];
 }
 
 export interface ItemChange {
@@ -40,10 +44,8 @@ export function matchKey({
   name,
   content,
 }: Pick<PlainItem, 'collection' | 'name' | 'content'>): string {
-  const marks = (intuneTypeOf(collection).distinguishedBy ?? []).map((property) =>
-    property === '@odata.type' ? odataTypeOf(content) : (content[property] ?? ''),
-  );
-  return stableStringify([collection, name, ...marks]);
+  const traits = Object.entries(traitsOf(intuneTypeOf(collection), content));
+  return stableStringify([collection, name, traits.filter(([, value]) => value)]);
 }
 
 /** The names that a snapshot knows for the ids in it, by `referenceKey`. */
@@ -89,10 +91,20 @@ function comparePair(
   return note === undefined ? undefined : unknown(note);
 }
 
-function absentFrom(snapshot: Snapshot, collection: string, change: 'added' | 'removed'): Verdict {
-  const captured = snapshot.collections.find((one) => one.collection === collection);
-  if (captured?.complete) return { change, differences: [] };
+/** The first release did not ask for hidden lists. */
+function couldList(snapshot: Snapshot, { collection, content }: SealedItem): boolean {
+  const isHidden = intuneTypeOf(collection).hiddenList?.holds(content);
+  return (
+    !isHidden || snapshot.directoryId === null || snapshot.items.some(({ revision }) => revision)
+  );
+}
+
+function absentFrom(snapshot: Snapshot, item: SealedItem, change: 'added' | 'removed'): Verdict {
+  const captured = snapshot.collections.find((one) => one.collection === item.collection);
   const side = change === 'added' ? 'first' : 'second';
+  if (captured?.available === false)
+    return unknown(`This type was not available to the ${side} backup.`);
+  if (captured?.complete && couldList(snapshot, item)) return { change, differences: [] };
   return unknown(
     `The ${side} backup ${captured ? 'holds only part of' : 'does not hold'} this type.`,
   );
@@ -140,10 +152,10 @@ export function diffSnapshots(from: Snapshot, to: Snapshot, sealer?: Sealer): It
     const [as, bs] = [before.get(key) ?? [], after.get(key) ?? []];
     const [a, b] = [as[0], bs[0]];
     if (!a || !b) {
-      return [...as, ...bs].map(({ collection, name }) => ({
-        collection,
-        name,
-        ...(a ? absentFrom(to, collection, 'removed') : absentFrom(from, collection, 'added')),
+      return [...as, ...bs].map((item) => ({
+        collection: item.collection,
+        name: item.name,
+        ...(a ? absentFrom(to, item, 'removed') : absentFrom(from, item, 'added')),
       }));
     }
     const single = as.length === 1 && bs.length === 1;

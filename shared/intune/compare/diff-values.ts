@@ -8,7 +8,17 @@ import {
 import type { Sealer } from '../../storage/sealer.ts';
 import type { MemberRule } from '../registry/intune-type.ts';
 import { SECRET_MASK } from '../secrets/index.ts';
-import { type Shape, isSet, isUnset, memberRule, saysNothing, sorted } from './essence.ts';
+import {
+  NOT_CHOSEN,
+  type Shape,
+  holdsUnknownMember,
+  isSet,
+  isUnset,
+  looksDefault,
+  memberRule,
+  saysNothing,
+  sorted,
+} from './essence.ts';
 import { compareSecrets, isSecretMark, masked } from './secret-marks.ts';
 
 export interface Difference {
@@ -36,15 +46,17 @@ export interface CompareOptions {
 
 type Value = Json | undefined;
 
-const NEUTRAL: readonly Value[] = ['', false, 0, 'none'];
-
-/** How Intune's enumerations, which cannot be null, say that nothing is chosen. */
-const NOT_CHOSEN: readonly Value[] = ['notConfigured', 'deviceDefault', 'userDefined'];
-
 function isFilledIn(live: Value, wanted: Value): boolean {
-  if ((wanted ?? null) === null && NOT_CHOSEN.includes(live)) return true;
-  if (wanted === undefined) return NEUTRAL.includes(live);
+  // Graph gives every property that it has, so one that a backup lacks is newer than the backup.
+  if (wanted === undefined) return typeof live !== 'object';
+  if (wanted === null && (NOT_CHOSEN.includes(live) || (isJsonObject(live) && isBlank(live))))
+    return true;
   return (live ?? '') === '' && (wanted ?? '') === '';
+}
+
+/** Graph's stand-in for a null object, such as the template of a policy that has none. */
+function isBlank(object: JsonObject): boolean {
+  return Object.values(object).every((value) => isUnset(value) || value === '' || value === 'none');
 }
 
 export function groupBy<T>(values: readonly T[], keyOf: (value: T) => string): Map<string, T[]> {
@@ -74,12 +86,21 @@ class Differ implements Comparison {
   objects(path: string, from: JsonObject, to: JsonObject): void {
     for (const key of new Set([...Object.keys(from), ...Object.keys(to)])) {
       const [a, b] = [own(from, key), own(to, key)];
-      // Graph names a value's type only where it is in doubt, and some exporters always do.
-      if (key === '@odata.type' && (a === undefined || b === undefined)) continue;
+      if ((a === undefined || b === undefined) && this.#mayBeOneSided(key, a ?? b)) continue;
       if (this.#leftOut(a, b, path === '')) continue;
       if (this.options.filledIn && isFilledIn(a, b)) continue;
       this.#values(path === '' ? key : `${path}.${key}`, key, a, b);
     }
+  }
+
+  /**
+   * Graph names a value's type only where it is in doubt, and some exporters always do. A property
+   * comes or goes when Microsoft changes the type, or when a release reads more.
+   */
+  #mayBeOneSided(key: string, value: Value): boolean {
+    return (
+      key === '@odata.type' || looksDefault(value) || (this.shape.readLater?.includes(key) ?? false)
+    );
   }
 
   /** Inside a setting, a list that is left out is an empty one. */
@@ -93,6 +114,8 @@ class Differ implements Comparison {
     if (isSecretMark(a) || isSecretMark(b)) return this.#secrets(path, a, b);
     if (a === b || (saysNothing(property, a) && saysNothing(property, b))) return;
     if (isJsonObject(a) && isJsonObject(b)) return this.objects(path, a, b);
+    const isPlain = (value: Value): boolean => ![value].flat().some(isJsonObject);
+    if ([a, b].some((value) => isPlain(value) && holdsUnknownMember(value))) return;
     const [from, to] = [a ?? [], b ?? []];
     if (!Array.isArray(from) || !Array.isArray(to)) return this.#report(path, a, b);
     const rule = memberRule(this.shape, property);

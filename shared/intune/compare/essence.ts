@@ -8,15 +8,15 @@ import {
 import { FILTER_ID, FILTER_TYPE } from '../capture/references.ts';
 import type { IntuneType, MemberRule } from '../registry/intune-type.ts';
 import { DEFAULT_SCOPE_TAG, NO_ID } from '../registry/reference-kinds.ts';
-import { odataTypeOf, pick } from '../registry/row.ts';
+import { odataTypeOf, pick, UNKNOWN_MEMBER } from '../registry/row.ts';
 
-/** Which arrays have no order. */
-export type Shape = Pick<IntuneType, 'members' | 'sets'>;
+/** Which arrays have no order, and what only one side may have read. */
+export type Shape = Pick<IntuneType, 'members' | 'sets' | 'readLater'>;
 
 const TIMESTAMPS = new Set(['createdDateTime', 'lastModifiedDateTime', 'modifiedDateTime']);
 const SET_BY_SERVICE = ['id', 'version', 'supportsScopeTags', 'isAssigned', 'assignments'];
 /** Besides its target. All else in an assignment, such as its policy's id, only describes it. */
-const ASSIGNMENT_OPTIONS = ['intent', 'settings', 'runSchedule', 'runRemediationScript'];
+const ASSIGNMENT_OPTIONS = ['intent', 'settings', 'runSchedule'];
 export const SCOPE_TAG_PROPERTIES = ['roleScopeTagIds', 'roleScopeTags'];
 
 function isAnnotation(key: string): boolean {
@@ -69,7 +69,7 @@ export function withoutDefaultTag(content: JsonObject): JsonObject {
 /** What an administrator chose, without what the service adds. It is compared, and written. */
 export function essenceOf(type: IntuneType, content: JsonObject): JsonObject {
   const essence = strip(type, content, [...SET_BY_SERVICE, ...(type.volatile ?? [])]);
-  type.tidy?.(essence);
+  type.tidy?.(essence, content);
   return withoutDefaultTag(essence);
 }
 
@@ -119,6 +119,33 @@ export function isUnset(value: Json | undefined): boolean {
 /** Intune turns a missing description into an empty one, and back. */
 export function saysNothing(property: string, value: Json | undefined): boolean {
   return isUnset(value) || (property === 'description' && value === '');
+}
+
+const NEUTRAL: readonly Json[] = ['', false, 0, 'none', NO_ID, 'PT0S', '0001-01-01T00:00:00Z'];
+
+/** How Intune's enumerations, which cannot be null, say that nothing is chosen. */
+export const NOT_CHOSEN: readonly (Json | undefined)[] = [
+  'notConfigured',
+  'deviceDefault',
+  'userDefined',
+];
+
+/** What Graph gives for a property that nobody has set. */
+export function looksDefault(value: Json | undefined): boolean {
+  if (!isJsonObject(value))
+    return isUnset(value) || NEUTRAL.includes(value ?? '') || NOT_CHOSEN.includes(value);
+  return Object.entries(value).every(
+    ([key, child]) => key === '@odata.type' || looksDefault(child),
+  );
+}
+
+/** A value that was read without asking Graph for newer members of its enumeration. */
+export function holdsUnknownMember(value: Json | undefined): boolean {
+  if (typeof value === 'string')
+    return value.length < 1000 && value.split(/, ?/).includes(UNKNOWN_MEMBER);
+  return (
+    typeof value === 'object' && value !== null && Object.values(value).some(holdsUnknownMember)
+  );
 }
 
 export function sorted(values: readonly Json[]): Json[] {

@@ -29,6 +29,7 @@ export const itemFileSchema = z.object({
       severity: z.enum(['error', 'warning']),
     }),
   ),
+  revision: z.number().optional(),
   /** Keyed with the workspace's key: they tell a changed secret without giving it away. */
   secrets: z.array(z.object({ pointer: z.string(), fingerprint: z.string().nullable() })),
 });
@@ -38,12 +39,15 @@ export const manifestSchema = z.object({
   version: z.literal(EXPORT_VERSION),
   backup: jsonObject,
   entra_tenant_id: z.string().max(64).nullable(),
-  collections: z.array(z.object({ collection, complete: z.boolean() })),
+  collections: z.array(
+    z.object({ collection, complete: z.boolean(), available: z.literal(false).optional() }),
+  ),
   references: z.array(
     z.object({
       kind: z.enum(Object.keys(referenceKinds) as ReferenceKind[]),
       id: z.string(),
       name: z.string().nullable(),
+      traits: z.record(z.string(), z.string().optional()).optional(),
     }),
   ),
   files: z.array(z.object({ path: z.string().max(1024), collection, sha256: z.string() })),

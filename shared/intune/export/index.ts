@@ -44,8 +44,17 @@ export function exportBackup(snapshot: Snapshot, about: JsonObject): Uint8Array 
     version: format.EXPORT_VERSION,
     backup: about,
     entra_tenant_id: snapshot.directoryId,
-    collections: snapshot.collections.map(({ collection, complete }) => ({ collection, complete })),
-    references: snapshot.references.map(({ kind, id, name }) => ({ kind, id, name })),
+    collections: snapshot.collections.map(({ collection, complete, available }) => ({
+      collection,
+      complete,
+      available,
+    })),
+    references: snapshot.references.map(({ kind, id, name, traits }) => ({
+      kind,
+      id,
+      name,
+      traits,
+    })),
     files,
   };
   const checksum = format.checksumOf(manifest);
@@ -62,6 +71,7 @@ function itemFile(item: SealedItem): format.ItemFile {
     content: item.content,
     assignments: item.assignments,
     problems: [...item.problems],
+    revision: item.revision,
     secrets: item.secrets.map(({ pointer, fingerprint }) => ({ pointer, fingerprint })),
   };
 }

@@ -1,9 +1,10 @@
 import { isJsonObject, objectsOf, textOf } from '../../json.ts';
+import { partsOf } from '../capture/list.ts';
+import { provisioningProfiles } from '../registry/families/apps.ts';
 import { biosConfigurations } from '../registry/families/configuration.ts';
 import { isPlaceholder } from '../registry/families/oma-settings.ts';
 import * as scripts from '../registry/families/scripts.ts';
 import { intents } from '../registry/families/templates.ts';
-import type { IntuneType } from '../registry/index.ts';
 import { odataTypeOf } from '../registry/row.ts';
 import { findKey, isFlattened } from './clean.ts';
 import { lacks, type Draft } from './draft.ts';
@@ -16,7 +17,7 @@ const ESSENTIAL = new Set([
   'localizedNotificationMessages',
   'items',
 ]);
-/** Parts that only some objects of a type have. */
+/** Parts that only some objects of a type have, and that nothing in a file tells of. */
 const OCCASIONAL = new Set(['omaSettings', 'links']);
 const SETTINGS_PAGE = 25;
 
@@ -26,6 +27,7 @@ export function bodyProperty({ type, content }: Draft): string | undefined {
     return 'detectionScriptContent';
   }
   if (Object.values(scripts).includes(type)) return 'scriptContent';
+  if (type === provisioningProfiles) return 'payload';
   if (type === biosConfigurations) return 'configurationFileContent';
   return /^(ios|macOS)CustomConfiguration$/.test(odataTypeOf(content)) ? 'payload' : undefined;
 }
@@ -39,9 +41,9 @@ export function checkCompleteness(draft: Draft): void {
   checkTruncation(draft);
 }
 
-function partsOf(type: IntuneType): string[] {
+function expectedParts({ type, content }: Draft): string[] {
   return [
-    ...(type.parts ?? []).map((part) => part.name),
+    ...partsOf(type, content).map((part) => part.name),
     ...(type.expand ?? []).filter((one) => !one.onlyFor).map((one) => one.property),
     ...(type.byId?.expand ?? []),
     ...(type.byId?.select ?? []).filter((property) => ESSENTIAL.has(property)),
@@ -50,9 +52,10 @@ function partsOf(type: IntuneType): string[] {
 
 function checkParts(draft: Draft): void {
   const { type, content } = draft;
-  for (const part of partsOf(type)) {
-    if (ESSENTIAL.has(part) ? content[part] : part in content) continue;
-    lacks(draft, part, ESSENTIAL.has(part) ? 'error' : 'warning', `The export has no ${part}.`);
+  for (const part of expectedParts(draft)) {
+    const isEssential = ESSENTIAL.has(part) && !type.readLater?.includes(part);
+    if (isEssential ? content[part] : part in content) continue;
+    lacks(draft, part, isEssential ? 'error' : 'warning', `The export has no ${part}.`);
   }
   if (type === intents && !content.templateId) {
     lacks(draft, 'templateId', 'error', 'The export has no templateId.');
@@ -74,7 +77,7 @@ function checkSettings(draft: Draft): void {
   const { settings, settingCount, definitionValues } = draft.content;
   const lists = { settings: 'settingInstance', definitionValues: 'definition' };
   for (const [part, members] of Object.entries({ settings, definitionValues })) {
-    if (!Array.isArray(members) || !partsOf(draft.type).includes(part)) continue;
+    if (!Array.isArray(members) || !expectedParts(draft).includes(part)) continue;
     const key = draft.type === intents ? 'definitionId' : lists[part as keyof typeof lists];
     const broken = members.filter((member) => !isJsonObject(member) || !member[key]).length;
     if (broken > 0) lacks(draft, part, 'error', `${broken} of the ${part} have no ${key}.`);

@@ -75,8 +75,15 @@ export class OwnExports {
     this.#seen.add(checksum);
     const note = this.manifests.length > 0 ? [] : ['Without a manifest it could not be verified.'];
     for (const entry of values.map((value) => parsed(format.itemFileSchema, value))) {
-      const { collection, name, content, assignments, problems } = entry;
-      const item = { collection, name, content, assignments, problems };
+      const { collection, name, content, assignments, problems, revision } = entry;
+      const item = {
+        collection,
+        name,
+        content,
+        assignments,
+        problems,
+        ...(revision && { revision }),
+      };
       this.items.push([file, { ...item, sourceId: entry.source_id, masked: entry.secrets }]);
       this.reports.add(file, 'imported', `"${name}".`, ...note);
     }

@@ -94,7 +94,9 @@ function byContext(context: string | undefined): Types {
   if (path === undefined) return [];
   while (/\([^()]*\)/.test(path)) path = path.replace(/\([^()]*\)/g, '');
   const collection = path.replace(/\/(\$entity|microsoft\.graph\.\w+)/g, '');
-  return intuneTypes.filter((type) => type.collection.replace('/{id}', '') === collection);
+  return intuneTypes.filter((type) =>
+    [type.collection.replace('/{id}', ''), type.path].includes(collection),
+  );
 }
 
 function byName(segment: string | undefined): Types {

@@ -78,11 +78,11 @@ export async function surveyAssignment(
   const body = {
     '@odata.type': '#microsoft.graph.deviceAndAppManagementRoleAssignment',
     ...wanted,
+    'roleDefinition@odata.bind': graph.urlOf(`${ROLES}('${role.id}')`),
   };
   const permissions = [WRITE_RBAC];
   if (!listed) {
-    const bind = { 'roleDefinition@odata.bind': graph.urlOf(`${ROLES}('${role.id}')`) };
-    const whole = { ...body, displayName: name, description: MARK, ...bind };
+    const whole = { ...body, displayName: name, description: MARK };
     return {
       ...part,
       change: { action: 'create', permissions, method: 'POST', path: ASSIGNMENTS, body: whole },

@@ -1,7 +1,8 @@
 import { guid } from '../../fields.ts';
 import { digestOf, type JsonObject, textOf } from '../../json.ts';
 import type { Graph, GraphReader } from '../../microsoft/graph.ts';
-import { childPath, hasStatus, unlessMissing } from '../registry/parts.ts';
+import { hasStatus } from '../../microsoft/provider-error.ts';
+import { childPath, unlessMissing } from '../registry/parts.ts';
 import type { OnboardingParameters } from './parameters.ts';
 import { type Change, findOne, idOf, type Part, refusal, required, textsOf } from './part.ts';
 

@@ -18,12 +18,12 @@ export async function survey(
   principalId: string,
 ): Promise<Part[]> {
   const [{ group, membership, others }, resourceScopes, role] = await Promise.all([
-    needing(READ_GROUPS, surveyGroup(graph, parameters, principalId)),
-    needing(READ_GROUPS, scopeGroupIds(graph, parameters.scope_groups)),
-    needing(WRITE_RBAC, surveyRole(graph, parameters)),
+    needing([READ_GROUPS], surveyGroup(graph, parameters, principalId)),
+    needing([READ_GROUPS], scopeGroupIds(graph, parameters.scope_groups)),
+    needing([WRITE_RBAC], surveyRole(graph, parameters)),
   ]);
   const assignment = await needing(
-    WRITE_RBAC,
+    [WRITE_RBAC],
     surveyAssignment(graph, parameters, { groupId: group.id, role, resourceScopes }),
   );
   const parts = [group, membership, role, assignment];

@@ -2,15 +2,20 @@ import { type JsonObject, textOf } from '../../json.ts';
 import * as access from './families/access.ts';
 import * as appProtection from './families/app-protection.ts';
 import * as apps from './families/apps.ts';
+import { autopilotProfiles } from './families/autopilot.ts';
 import * as catalog from './families/catalog.ts';
 import * as cloudPc from './families/cloud-pc.ts';
 import * as compliance from './families/compliance.ts';
 import * as configuration from './families/configuration.ts';
+import * as connectors from './families/connectors.ts';
 import * as enrollment from './families/enrollment.ts';
+import { enrollmentConfigurations } from './families/enrollment-configurations.ts';
 import * as entra from './families/entra.ts';
+import * as governance from './families/governance.ts';
 import { policySets } from './families/policy-sets.ts';
 import { records } from './families/records.ts';
 import * as scripts from './families/scripts.ts';
+import { signInSettings } from './families/sign-in-settings.ts';
 import * as templates from './families/templates.ts';
 import * as tenant from './families/tenant.ts';
 import * as updates from './families/updates.ts';
@@ -25,9 +30,15 @@ export const intuneTypes: readonly IntuneType[] = [
   access.roles,
   tenant.notificationTemplates,
   templates.admxFiles,
+  apps.appCategories,
   apps.apps,
+  apps.provisioningProfiles,
   catalog.reusableSettings,
   scripts.complianceScripts,
+  scripts.powerShellScripts,
+  connectors.threatDefenseConnectors,
+  connectors.tunnelConfigurations,
+  connectors.tunnelSites,
   configuration.deviceConfigurations,
   catalog.settingsCatalog,
   catalog.inventoryPolicies,
@@ -36,7 +47,6 @@ export const intuneTypes: readonly IntuneType[] = [
   configuration.biosConfigurations,
   compliance.compliancePolicies,
   compliance.catalogCompliancePolicies,
-  scripts.powerShellScripts,
   scripts.shellScripts,
   scripts.customAttributes,
   scripts.remediations,
@@ -44,14 +54,17 @@ export const intuneTypes: readonly IntuneType[] = [
   updates.expeditedUpdates,
   updates.qualityUpdatePolicies,
   updates.driverUpdates,
-  enrollment.enrollmentConfigurations,
-  enrollment.autopilotProfiles,
+  enrollmentConfigurations,
+  autopilotProfiles,
   enrollment.appleEnrollmentTypes,
   enrollment.appleEnrollmentProfiles,
+  enrollment.androidEnrollmentProfiles,
   tenant.termsAndConditions,
   tenant.branding,
   tenant.deviceCategories,
   tenant.tenantSettings,
+  connectors.remoteHelp,
+  governance.cleanUpRules,
   appProtection.iosAppProtection,
   appProtection.androidAppProtection,
   appProtection.windowsAppProtection,
@@ -67,7 +80,10 @@ export const intuneTypes: readonly IntuneType[] = [
   entra.conditionalAccessPolicies,
   entra.signInBranding,
   policySets,
+  // Last, because each holds up the writes that come after it.
+  governance.approvalPolicies,
   ...records,
+  ...signInSettings,
 ];
 
 const byCollection = new Map(intuneTypes.map((type) => [type.collection, type]));
@@ -81,6 +97,11 @@ export function intuneTypeOf(collection: string): IntuneType {
   const type = byCollection.get(collection);
   if (!type) throw new Error(`No Intune type is registered for ${collection}.`);
   return type;
+}
+
+/** Where Graph serves a collection. */
+export function graphPathOf(collection: string): string {
+  return byCollection.get(collection)?.path ?? collection;
 }
 
 /** A singleton goes by its type's label, and an object without a name by its id. */

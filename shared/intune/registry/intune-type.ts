@@ -1,5 +1,6 @@
 import type { JsonObject } from '../../json.ts';
 import type { GraphReader } from '../../microsoft/graph.ts';
+import type { ProviderError } from '../../microsoft/provider-error.ts';
 import type { ReferenceKind } from './reference-kinds.ts';
 import type { WriteRules } from './write-rules.ts';
 
@@ -8,6 +9,10 @@ export interface Part {
   readonly name: string;
   /** Named when Graph refuses this read, if it differs from the type's. */
   readonly permission?: string;
+  /** Which objects have it, if not all do. */
+  onlyFor?(listed: JsonObject): boolean;
+  /** It can change while its object's `lastModifiedDateTime` stays. */
+  readonly unstamped?: boolean;
   /** The properties to lay over the listed object. Throws rather than give less than the whole. */
   read(
     listed: JsonObject,
@@ -26,6 +31,28 @@ export interface Expansion {
   readonly onlyFor?: string;
 }
 
+/** Objects that the plain list leaves out. */
+export interface HiddenList {
+  /** The `$filter` that lists them. */
+  readonly filter: string;
+  holds(content: JsonObject): boolean;
+}
+
+/** A reply which means that the tenant does not have the type, and not that a read failed. */
+export interface AbsentReply {
+  readonly why: string;
+  matches(error: ProviderError, type: IntuneType): boolean;
+}
+
+/** What a type's rules rest on at best. None has been tried on a live tenant from here. */
+export interface Evidence {
+  readonly basis: 'live report' | 'documents' | 'guess';
+  readonly source: string;
+}
+
+/** By name. Undefined where it is not known. */
+export type Traits = Readonly<Record<string, string | undefined>>;
+
 /** How a collection that is no plain list is read. */
 export type Listing =
   | { readonly kind: 'singleton' }
@@ -36,7 +63,15 @@ export type Listing =
 export interface ReferenceRule {
   /** Property names joined by dots. Arrays are stepped through, and `**` is any depth. */
   readonly at: string;
-  readonly kind: ReferenceKind | ((holder: JsonObject) => ReferenceKind | undefined);
+  readonly kind:
+    | ReferenceKind
+    | ((holder: JsonObject, holders: readonly JsonObject[]) => ReferenceKind | undefined);
+  /** The id is a GUID inside the text, and not all of it. */
+  readonly inText?: boolean;
+  /** Matches the `@odata.type` of the objects that can be meant. */
+  readonly types?: RegExp;
+  /** The `@odata.type` of the object that is meant, where the content says it. */
+  typeIn?(holder: JsonObject): string | undefined;
   /** The name, where the content holds it. `holders` runs from the root to the id's own object. */
   nameIn?(holders: readonly JsonObject[]): string | undefined;
   /** The id of the ADMX definition that a field belongs to. */
@@ -65,15 +100,22 @@ export interface Recognition {
 
 /** One row of the registry: all that the product knows of one kind of Intune object. */
 export interface IntuneType {
-  /** The Graph beta path. */
+  /** Its name on the wire and in stored data, which is its Graph beta path unless `path` is given. */
   readonly collection: string;
+  readonly path?: string;
   readonly label: string;
   readonly nameProperty: string;
   /** Least-privilege application permissions. All of a list are needed. */
   readonly permissions: { readonly read: readonly string[]; readonly write: readonly string[] };
   readonly recognition: Recognition;
+  readonly evidence: Evidence;
+  /** The replies that show the tenant to lack the type. Without any, every tenant has it. */
+  readonly absentWhen?: readonly AbsentReply[];
+  /** Apps were set up before it was read, so one that lacks its permission is not at fault. */
+  readonly optional?: boolean;
 
   readonly listing?: Listing;
+  readonly hiddenList?: HiddenList;
   /** Sent with every call. */
   readonly headers?: Readonly<Record<string, string>>;
   /** Navigation properties to expand on the list, besides assignments. */
@@ -87,16 +129,20 @@ export interface IntuneType {
   /** Credentials of the tenant itself, which are never stored. */
   readonly neverStored?: readonly string[];
 
+  /** Top-level properties that the first release did not read. */
+  readonly readLater?: readonly string[];
   /** Top-level properties that the service sets. They are stored, and never compared or written. */
   readonly volatile?: readonly string[];
   /** By property name, at any depth. */
   readonly members?: Readonly<Record<string, MemberRule>>;
   /** Names of arrays of plain values whose order means nothing, at any depth. */
   readonly sets?: readonly string[];
-  /** Brings spellings that mean the same to one, in place. */
-  tidy?(content: JsonObject): void;
+  /** Brings spellings that mean the same to one, in place. `raw` still has what the service sets. */
+  tidy?(content: JsonObject, raw: JsonObject): void;
   /** Two objects of one name that differ in any of these are different objects. */
   readonly distinguishedBy?: readonly string[];
+  /** The same, for what no one property says. */
+  traits?(content: JsonObject): Traits;
   /** Besides scope tags and assignments, which every type may have. */
   readonly references?: readonly ReferenceRule[];
 

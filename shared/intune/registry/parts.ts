@@ -1,10 +1,7 @@
 import type { JsonObject } from '../../json.ts';
-import { isCallFailure } from '../../microsoft/provider-error.ts';
+import type { CallOptions, GraphReader } from '../../microsoft/graph.ts';
+import { hasStatus, isCallFailure } from '../../microsoft/provider-error.ts';
 import type { Part } from './intune-type.ts';
-
-export function hasStatus(error: unknown, ...statuses: number[]): boolean {
-  return isCallFailure(error) && statuses.includes(error.details.status ?? 0);
-}
 
 /** Undefined if Graph says that there is no such thing. */
 export async function unlessMissing<T>(read: Promise<T>): Promise<T | undefined> {
@@ -16,13 +13,22 @@ export async function unlessMissing<T>(read: Promise<T>): Promise<T | undefined>
   }
 }
 
-/** Tries again without a query option that Graph refuses. */
-export async function orPlain<T>(withOption: Promise<T>, plain: () => Promise<T>): Promise<T> {
+/** Graph refuses a query option with 400, and gives up on one that costs too much with 5xx. */
+export function mayBeTooCostly(error: unknown): boolean {
+  if (!isCallFailure(error)) return false;
+  const isRefused = error.reason === 'provider_rejected' && hasStatus(error, 400);
+  return isRefused || error.reason === 'provider_unavailable';
+}
+
+/** Falls back from a read with a query option to one that does without. */
+export async function orCheaper<T>(
+  costly: (options: CallOptions) => Promise<T>,
+  cheaper: () => Promise<T>,
+): Promise<T> {
   try {
-    return await withOption;
+    return await costly({ hasFallback: true });
   } catch (error) {
-    const refused = isCallFailure(error) && error.reason === 'provider_rejected';
-    if (refused && hasStatus(error, 400)) return plain();
+    if (mayBeTooCostly(error)) return cheaper();
     throw error;
   }
 }
@@ -32,12 +38,27 @@ export function childPath(path: string, child: JsonObject): string {
   return `${path}/${encodeURIComponent(id)}`;
 }
 
+/** A list with one navigation property of each member, by `$expand` or else member by member. */
+export function listWith(
+  path: string,
+  property: string,
+  read: 'get' | 'list',
+  graph: GraphReader,
+): Promise<JsonObject[]> {
+  const withProperty = async (member: JsonObject): Promise<JsonObject> => ({
+    ...member,
+    [property]: await graph[read](`${childPath(path, member)}/${property}`),
+  });
+  return orCheaper(
+    (options) => graph.list(`${path}?$expand=${property}`, options),
+    async () => Promise.all((await graph.list(path)).map(withProperty)),
+  );
+}
+
 /** Every page of a navigation property. */
-export function childList(property: string, query = ''): Part {
+export function childList(property: string): Part {
   return {
     name: property,
-    read: async (_listed, path, graph) => ({
-      [property]: await graph.list(`${path}/${property}${query}`),
-    }),
+    read: async (_listed, path, graph) => ({ [property]: await graph.list(`${path}/${property}`) }),
   };
 }

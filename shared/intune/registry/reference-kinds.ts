@@ -4,6 +4,10 @@ interface Referent {
   readonly collections: readonly string[];
   /** The collection is too large to list for a few names. */
   readonly readById?: boolean;
+  /** Properties that tell namesakes apart, besides those of the type's own row. */
+  readonly distinguishedBy?: readonly string[];
+  /** An object is worth restoring even without this reference. */
+  readonly dispensable?: boolean;
   /** Ids that mean the same in every tenant, with their names. */
   readonly builtIn?: Readonly<Record<string, string>>;
   /** Microsoft issues the ids, so a GUID holds in every tenant. */
@@ -33,17 +37,25 @@ const kinds = {
     label: 'group',
     collections: ['groups'],
     readById: true,
+    distinguishedBy: ['securityEnabled'],
     builtIn: {
       'acacacac-9df4-4c7d-9d50-4ef0226f57a9': 'All users',
       'adadadad-808e-44e2-905a-0b7873a8a531': 'All devices',
     },
   },
-  filter: device('filter', 'assignmentFilters'),
+  filter: {
+    ...device('filter', 'assignmentFilters'),
+    distinguishedBy: ['platform', 'assignmentFilterManagementType'],
+  },
   scopeTag: {
     ...device('scope tag', 'roleScopeTags'),
     builtIn: { [DEFAULT_SCOPE_TAG]: 'Default' },
   },
   app: { ...app('app', 'mobileApps'), readById: true },
+  appCategory: { ...app('app category', 'mobileAppCategories'), dispensable: true },
+  tunnelConfiguration: device('Tunnel configuration', 'microsoftTunnelConfigurations'),
+  tunnelSite: device('Tunnel site', 'microsoftTunnelSites'),
+  networkConnection: device('network connection', 'virtualEndpoint/onPremisesConnections'),
   notificationTemplate: device('notification template', 'notificationMessageTemplates'),
   complianceScript: device('compliance script', 'deviceComplianceScripts'),
   reusableSetting: device('reusable setting', 'reusablePolicySettings'),
@@ -68,6 +80,7 @@ const kinds = {
     'mdmWindowsInformationProtectionPolicies',
   ),
   managedAppConfiguration: app('app configuration', 'targetedManagedAppConfigurations'),
+  provisioningProfile: app('provisioning profile', 'iosLobAppProvisioningConfigurations'),
   deviceAppConfiguration: app('app configuration', 'mobileAppConfigurations'),
   namedLocation: {
     ...conditionalAccess('named location', 'namedLocations'),
@@ -88,7 +101,7 @@ const kinds = {
   intentTemplate: { ...device('template', 'templates'), global: true },
   admxDefinition: { label: 'ADMX definition', collections: [] },
   admxPresentation: { label: 'ADMX field', collections: [] },
-  /** A user, a Configuration Manager collection, a network connection and the like. */
+  /** A user, a Configuration Manager collection and the like. */
   tenantObject: {
     label: 'object',
     collections: [],
@@ -105,11 +118,17 @@ export function builtInName(kind: ReferenceKind, id: string): string | undefined
   return Object.hasOwn(builtIn, id) ? builtIn[id] : undefined;
 }
 
+const GUID = '[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}';
+const WHOLE_GUID = new RegExp(`^${GUID}$`, 'i');
+
+/** For `match` and `replaceAll`. */
+export const GUIDS = new RegExp(GUID, 'gi');
+
 /** True for ids such as `T_<guid>` too. No two tenants issue the same one. */
 export function holdsGuid(text: string): boolean {
-  return /[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}/i.test(text);
+  return text.search(GUIDS) >= 0;
 }
 
 export function isGuid(text: string): boolean {
-  return /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i.test(text);
+  return WHOLE_GUID.test(text);
 }

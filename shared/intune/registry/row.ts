@@ -1,5 +1,8 @@
 import { type Json, type JsonObject, isJsonObject, textOf } from '../../json.ts';
-import type { IntuneType, MemberRule, Recognition } from './intune-type.ts';
+import type { Evidence, IntuneType, MemberRule, Recognition } from './intune-type.ts';
+
+/** What Graph gives for a newer value of an enumeration, unless it is asked for those. */
+export const UNKNOWN_MEMBER = 'unknownFutureValue';
 
 type Area = 'Configuration' | 'Scripts' | 'Apps' | 'ServiceConfig' | 'RBAC' | 'ManagedDevices';
 type Defaulted = 'nameProperty' | 'assignments' | 'recognition';
@@ -67,3 +70,16 @@ export function pick(object: JsonObject, keys: readonly string[]): JsonObject {
 export function omit(object: JsonObject, keys: readonly string[]): JsonObject {
   return Object.fromEntries(Object.entries(object).filter(([key]) => !keys.includes(key)));
 }
+
+/** Visits every object in a JSON value, parents first. */
+export function forEachObject(value: Json | undefined, visit: (object: JsonObject) => void): void {
+  if (typeof value !== 'object' || value === null) return;
+  if (isJsonObject(value)) visit(value);
+  for (const child of Object.values(value)) forEachObject(child, visit);
+}
+
+export const documents = (source: string): Evidence => ({ basis: 'documents', source });
+export const liveReport = (source: string): Evidence => ({ basis: 'live report', source });
+export const guess = (source: string): Evidence => ({ basis: 'guess', source });
+
+export const REFERENCE = "Microsoft's reference, and other tools' code";

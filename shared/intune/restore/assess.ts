@@ -8,7 +8,7 @@ import { intuneTypeOf } from '../registry/index.ts';
 import { odataTypeOf } from '../registry/row.ts';
 import type { Write } from '../registry/write-rules.ts';
 import { withholdsKey } from '../secrets/index.ts';
-import { deltaOf, propertyOf } from './delta.ts';
+import { deltaOf, propertyOf, unreadProperties } from './delta.ts';
 import type { Action, Terms } from './plan.ts';
 import { type RestoreProblem, blocker, isBlocker, warning } from './problems.ts';
 import { SecretValues } from './secret-values.ts';
@@ -41,7 +41,7 @@ const NO_SECRET = blocker(
   'It has a secret that the backup does not hold. Set that object up in the admin center, or import a file that has the value.',
 );
 
-function creationBlockers(item: SealedItem): RestoreProblem[] {
+function creationBlockers({ item, sealer }: Situation, { content }: Wanted): RestoreProblem[] {
   const type = intuneTypeOf(item.collection);
   if (type.write?.isDefault?.(item.content)) {
     return [
@@ -57,15 +57,21 @@ function creationBlockers(item: SealedItem): RestoreProblem[] {
   if (type.write?.keepsId && !item.content.id) {
     return [blocker('not_restorable', 'Its id is not known. Add it to the file.')];
   }
-  return withholdsKey(item) || item.secrets.some(({ sealed }) => sealed === null)
+  const unread = unreadProperties(content);
+  if (unread.length > 0) {
+    const message = `The backup has no real value for ${unread.join(', ')}. Back it up or export it again.`;
+    return [blocker('item_incomplete', message)];
+  }
+  return withholdsKey(item) || new SecretValues(item, sealer).lacksAnyIn(content)
     ? [NO_SECRET]
     : [];
 }
 
 function assessCreate(
-  { item, terms, graph }: Situation,
+  situation: Situation,
   wanted: Wanted,
 ): Omit<Assessment, 'action' | 'wanted'> & { changed: string[] } {
+  const { item, terms, graph } = situation;
   const dropped = (intuneTypeOf(item.collection).write?.neverWritten ?? [])
     .filter((property) => !isUnset(wanted.content[property]))
     .map((property) =>
@@ -78,7 +84,7 @@ function assessCreate(
   return {
     differences: diffAssignments([], wanted.assignments ?? []),
     changed: [],
-    problems: [...creationBlockers(item), ...dropped],
+    problems: [...creationBlockers(situation, wanted), ...dropped],
     writes: [createWrite(item, wanted, terms.directoryId, graph)],
   };
 }
@@ -134,9 +140,13 @@ export function assess(situation: Situation): Assessment {
       blocker('built_in', 'Microsoft supplies it, so a restore neither creates nor changes it.'),
     );
   }
-  const refusal = isNew
-    ? undefined
-    : type.write?.refusal?.({ source: item.content, live: live?.content, changed });
+  const attempt = {
+    source: item.content,
+    live: live?.content,
+    changed,
+    assignments: wanted.assignments ?? [],
+  };
+  const refusal = isNew ? undefined : type.write?.refusal?.(attempt);
   if (refusal) return verdict('refuse', blocker('not_restorable', refusal));
   if (problems.some(isBlocker)) return verdict('refuse');
   const secrets = new SecretValues(item, sealer);
@@ -146,6 +156,9 @@ export function assess(situation: Situation): Assessment {
       "Its members would reach devices through assignments that are not the backup's. Restore it with its assignments, or unassign it first.";
     return verdict('refuse', blocker('reference_unresolved', message, 'assignments'));
   }
-  if (!live) return verdict('create');
-  return verdict(differences.length > 0 || isNew ? 'update' : 'refuse');
+  if (live && differences.length === 0 && !isNew) return verdict('refuse');
+  const cautions = (isNew ? [] : (type.write?.cautions?.(attempt) ?? [])).flatMap((message) =>
+    message ? [warning('caution', message)] : [],
+  );
+  return verdict(live ? 'update' : 'create', ...cautions);
 }

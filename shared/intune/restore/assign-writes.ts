@@ -1,5 +1,5 @@
 import { type JsonObject, isJsonObject } from '../../json.ts';
-import { pathOf } from '../capture/list.ts';
+import { pathOf } from '../capture/paths.ts';
 import { diffAssignments } from '../compare/diff-items.ts';
 import { assignmentEssence } from '../compare/essence.ts';
 import type { SealedItem } from '../item.ts';

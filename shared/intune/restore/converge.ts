@@ -39,7 +39,7 @@ function reasonToHold(job: Job, live: SealedItem, writes: readonly Write[]): Pau
 
 async function verify(job: Job, assessment: Assessment): Promise<Finish | Pause> {
   delete job.flight.doubt;
-  const { remaining, notes } = readBack(assessment.differences, job.entry, assessment.wanted);
+  const { remaining, notes } = readBack(assessment.differences, job.entry);
   const problems = [...assessment.problems, ...notes];
   if (remaining.length === 0 || problems.some(isBlocker)) {
     return { problems: [...problems, ...(await lateTwins(job))] };
@@ -48,7 +48,7 @@ async function verify(job: Job, assessment: Assessment): Promise<Finish | Pause>
     'verification_failed',
     'What Graph gives back differs from what was written.',
   );
-  const pause = watch(job.flight, 'Reading back what was written', job.around.settleMs / 5);
+  const pause = watch(job.flight, 'Reading back what was written', job.patienceMs / 4);
   return pause ?? { problems: [differs, ...problems], remaining };
 }
 
@@ -72,6 +72,6 @@ export async function converge(job: Job): Promise<Finish | Pause> {
   const pause = reasonToHold(job, live, writes);
   if (pause) return pause;
   for (const write of writes) await job.send(write);
-  flight.written = true;
+  flight.written = !writes.some(({ makesChildren }) => makesChildren);
   return converge(job);
 }

@@ -2,11 +2,12 @@ import type { JsonObject } from '../../json.ts';
 import type { Sealer } from '../../storage/sealer.ts';
 import { comparableContent, diffAssignments } from '../compare/diff-items.ts';
 import { type Difference, diffObjects } from '../compare/diff-values.ts';
-import { withoutDefaultTag } from '../compare/essence.ts';
+import { holdsUnknownMember, withoutDefaultTag } from '../compare/essence.ts';
 import type { SealedItem } from '../item.ts';
 import { type IntuneType, intuneTypeOf } from '../registry/index.ts';
 import { omit } from '../registry/row.ts';
-import { withholdsKey } from '../secrets/index.ts';
+import { secretProperties } from '../secrets/find.ts';
+import { SECRET_MASK, withholdsKey } from '../secrets/index.ts';
 import type { Terms } from './plan.ts';
 import { type RestoreProblem, warning } from './problems.ts';
 import type { Wanted } from './wanted.ts';
@@ -24,10 +25,20 @@ export function propertyOf({ path }: Pick<Difference, 'path'>): string {
   return /^(@odata\.type|[^.[]*)/.exec(path)?.[0] ?? path;
 }
 
+/** Properties that the backup has only as `unknownFutureValue`, which Graph does not take. */
+export function unreadProperties(wanted: JsonObject): string[] {
+  return Object.keys(wanted).filter((property) => holdsUnknownMember(wanted[property]));
+}
+
 /** Properties that an update cannot set. */
-export function fixedProperties({ write, listing }: IntuneType): string[] {
-  const parent = listing?.kind === 'nested' ? [listing.parentProperty] : [];
-  return [...(write?.createOnly ?? []), ...(write?.neverWritten ?? []), ...parent];
+export function fixedProperties({ write, listing }: IntuneType, wanted: JsonObject): string[] {
+  const { createOnly = [], neverWritten = [] } = write ?? {};
+  return [
+    ...(typeof createOnly === 'function' ? createOnly(wanted) : createOnly),
+    ...neverWritten,
+    ...unreadProperties(wanted),
+    ...(listing?.kind === 'nested' ? [listing.parentProperty] : []),
+  ];
 }
 
 export function deltaOf(live: SealedItem, wanted: Wanted, terms: Terms, sealer: Sealer): Delta {
@@ -39,8 +50,10 @@ export function deltaOf(live: SealedItem, wanted: Wanted, terms: Terms, sealer: 
   const unspoken = Object.keys(current).filter((property) => !(property in wanted.content));
   const spoken: JsonObject = omit(current, unspoken);
   const content = diffObjects(type, spoken, withoutDefaultTag(wanted.content), options);
-  const isWithheld = ({ path }: Difference): boolean =>
-    path === 'preSharedKey' && withholdsKey(live);
+  // A secret in a file may be one that Graph never gives back. One in a backup was given back.
+  const isWithheld = ({ path, from, to }: Difference): boolean =>
+    (path === 'preSharedKey' && withholdsKey(live)) ||
+    (partial !== undefined && secretProperties.has(path) && from === null && to === SECRET_MASK);
   const unknown = [
     ...content.unknown,
     ...content.differences.filter(isWithheld).map(({ path }) => path),
@@ -54,7 +67,7 @@ export function deltaOf(live: SealedItem, wanted: Wanted, terms: Terms, sealer: 
     : [];
   const all = [...known, ...assignments];
   const changed = [...new Set(all.map(propertyOf))];
-  const fixed = fixedProperties(type);
+  const fixed = fixedProperties(type, wanted.content);
   return {
     differences: all.filter((difference) => !fixed.includes(propertyOf(difference))),
     changed,

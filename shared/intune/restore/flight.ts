@@ -1,3 +1,5 @@
+import type { Approval } from './approval.ts';
+
 /** How far one object's restore has come. It is stored before each write, and holds no content. */
 export interface Flight {
   /** Set once this run has created the object. */
@@ -12,7 +14,9 @@ export interface Flight {
   doubt?: string;
   /** Every write is sent. Only the reading back is left. */
   written?: boolean;
-  approval?: { readonly code: string; readonly write: string; readonly since: number };
+  approval?: Approval;
+  /** Properties that say nothing and that Graph would not take, as in an older file. */
+  leftOut?: string[];
   /** How often a call has failed in a way that may pass. */
   setbacks: number;
   /** Since when it has waited for Graph to show something, and for what. */

@@ -3,7 +3,7 @@ import type { Sealer } from '../../storage/sealer.ts';
 import { mapContentReferences } from '../capture/references.ts';
 import { withSecretMarks } from '../compare/secret-marks.ts';
 import type { ItemSecret, SealedItem } from '../item.ts';
-import { NO_ID, builtInName, isGuid, referenceKinds } from '../registry/reference-kinds.ts';
+import { GUIDS, NO_ID, builtInName, isGuid, referenceKinds } from '../registry/reference-kinds.ts';
 import { omit } from '../registry/row.ts';
 import { secretFingerprint } from '../secrets/index.ts';
 import type { Mappings } from './mappings.ts';
@@ -12,7 +12,6 @@ import { type RestoreProblem, blocker } from './problems.ts';
 import { SecretValues, mapStrings, stringsIn } from './secret-values.ts';
 import type { Source } from './source.ts';
 
-const GUIDS = /[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}/gi;
 const GUID_IN_BASE64 = 48;
 const SHIELD = '\0reference ';
 const PROSE = ['displayName', 'name', 'description'];
@@ -55,7 +54,7 @@ export class ForeignIds {
   withMapped(item: SealedItem): SealedItem {
     const shielded = mapContentReferences(item.collection, item.content, ({ id }) => SHIELD + id);
     const replace = (text: string): string =>
-      text.startsWith(SHIELD) ? text.slice(SHIELD.length) : this.#mapText(text);
+      text.includes(SHIELD) ? text.replaceAll(SHIELD, '') : this.#mapText(text);
     return {
       ...item,
       content: mapStrings(shielded, replace) as JsonObject,

@@ -11,6 +11,7 @@ import { propertyOf } from './delta.ts';
 import type { Flight } from './flight.ts';
 import { type Lookup, orIfLasting } from './lookup.ts';
 import { namesakesOf } from './match.ts';
+import { withoutBlanks } from './notes.ts';
 import type { PlanEntry, Terms, Work } from './plan.ts';
 import type { RestoreProblem } from './problems.ts';
 import { SecretValues } from './secret-values.ts';
@@ -90,7 +91,7 @@ export class Job {
     };
     const isNew = this.flight.createdId !== undefined;
     return assess({
-      item: this.work.item,
+      item: withoutBlanks(this.work.item, this.flight.leftOut),
       live,
       isNew,
       resolve,
@@ -103,7 +104,7 @@ export class Job {
   send(write: Write): Promise<JsonObject | undefined> {
     return send(
       write,
-      { type: this.type, flight: this.flight, secrets: this.#secrets },
+      { type: this.type, name: this.entry.name, flight: this.flight, secrets: this.#secrets },
       this.around,
     );
   }

@@ -1,25 +1,28 @@
 import { type JsonObject, textOf } from '../../json.ts';
 import type { GraphReader } from '../../microsoft/graph.ts';
+import {
+  hasStatus,
+  isCallFailure,
+  isPassing,
+  type ProviderError,
+} from '../../microsoft/provider-error.ts';
 import type { Reference } from '../capture/references.ts';
-import { getReferent, listReferents, referentName } from '../capture/resolve.ts';
+import {
+  getReferent,
+  listReferents,
+  type Referent,
+  referentName,
+  referentOf,
+} from '../capture/resolve.ts';
 import { definitionName } from '../registry/families/templates.ts';
-import { childPath, orPlain, unlessMissing } from '../registry/parts.ts';
-import type { ReferenceKind } from '../registry/reference-kinds.ts';
-import { type ProviderError, isCallFailure } from '../../microsoft/provider-error.ts';
+import { childPath, orCheaper } from '../registry/parts.ts';
+import { type ReferenceKind, referenceKinds } from '../registry/reference-kinds.ts';
 
 const DEFINITIONS = 'deviceManagement/groupPolicyDefinitions';
 
-function idsOf(objects: readonly JsonObject[]): string[] {
-  return objects.flatMap(({ id }) => textOf(id) ?? []);
-}
-
-/** A lookup that fails this way will fail again, as it does without Group.Read.All. */
+/** A lookup that fails this way will fail again, as it does without a permission. */
 export function isLasting(error: unknown): error is ProviderError {
-  return (
-    isCallFailure(error) &&
-    error.reason !== 'provider_unavailable' &&
-    error.reason !== 'rate_limited'
-  );
+  return isCallFailure(error) && !isPassing(error);
 }
 
 /** For a question whose answer is not essential. */
@@ -32,38 +35,30 @@ export function orIfLasting<T>(answer: Promise<T>, fallback: T): Promise<T> {
 
 /** Finds what a restore refers to in the target. Each question is put to Graph once. */
 export class Lookup {
-  readonly #answers = new Map<string, Promise<JsonObject[]>>();
+  readonly #answers = new Map<string, Promise<unknown>>();
 
   constructor(private readonly graph: GraphReader) {}
 
   async has({ kind, id }: Reference): Promise<boolean> {
-    const one = async (read: Promise<JsonObject | undefined>): Promise<JsonObject[]> =>
-      [await read].filter((found) => found !== undefined);
-    if (kind === 'group') {
+    if (referenceKinds[kind].readById) {
       return (
-        (await this.#ask(`group ${id}`, () => one(getReferent({ kind, id }, this.graph)))).length >
-        0
+        (await this.#ask(`${kind} ${id}`, () => getReferent({ kind, id }, this.graph))) !==
+        undefined
       );
     }
-    if (kind === 'admxDefinition') {
-      const path = childPath(DEFINITIONS, { id });
-      const found = await this.#ask(path, () =>
-        one(orPlain(unlessMissing(this.graph.get(path)), () => Promise.resolve(undefined))),
-      );
-      if (found.length > 0) return true;
-    }
-    return idsOf(await this.#all(kind)).includes(id);
+    if (kind === 'admxDefinition' && (await this.#givesDefinition(id))) return true;
+    return (await this.#all(kind)).some(({ object }) => object.id === id);
   }
 
   /** All objects with exactly this name. */
-  async named(kind: ReferenceKind, name: string): Promise<JsonObject[]> {
+  async named(kind: ReferenceKind, name: string): Promise<Referent[]> {
     const candidates = await (kind === 'group' ? this.#groupsLike(name) : this.#all(kind));
     const nameOf = kind === 'admxDefinition' ? definitionName : referentName;
-    return candidates.filter((candidate) => nameOf(candidate) === name);
+    return candidates.filter(({ object }) => nameOf(object) === name);
   }
 
   async filterRule(id: string): Promise<string | undefined> {
-    return textOf((await this.#all('filter')).find((filter) => filter.id === id)?.rule);
+    return textOf((await this.#all('filter')).find(({ object }) => object.id === id)?.object.rule);
   }
 
   /** Every tenant has Microsoft's definitions, so a list without any says nothing. */
@@ -76,23 +71,39 @@ export class Lookup {
     return this.list(`${childPath(DEFINITIONS, { id: definitionId })}/presentations`);
   }
 
-  #all(kind: ReferenceKind): Promise<JsonObject[]> {
-    if (kind === 'admxDefinition') return this.list(DEFINITIONS);
-    return this.#ask(kind, () => listReferents(kind, this.graph));
-  }
-
-  /** Entra's filter ignores case, so the caller compares again. */
-  #groupsLike(name: string): Promise<JsonObject[]> {
-    const filter = encodeURIComponent(`displayName eq '${name.replaceAll("'", "''")}'`);
-    return orPlain(this.list(`groups?$filter=${filter}`), () => this.list('groups'));
-  }
-
   list(path: string): Promise<JsonObject[]> {
     return this.#ask(path, () => this.graph.list(path));
   }
 
-  #ask(question: string, read: () => Promise<JsonObject[]>): Promise<JsonObject[]> {
-    const answer = this.#answers.get(question) ?? read();
+  #givesDefinition(id: string): Promise<boolean> {
+    const path = childPath(DEFINITIONS, { id });
+    return this.#ask(path, async () => {
+      try {
+        return Boolean(await this.graph.get(path));
+      } catch (error) {
+        if (hasStatus(error, 400, 404)) return false;
+        throw error;
+      }
+    });
+  }
+
+  async #all(kind: ReferenceKind): Promise<Referent[]> {
+    if (kind !== 'admxDefinition') return this.#ask(kind, () => listReferents(kind, this.graph));
+    return (await this.list(DEFINITIONS)).map((object) => ({ object, traits: {} }));
+  }
+
+  /** Entra's filter ignores case, so the caller compares again. */
+  async #groupsLike(name: string): Promise<Referent[]> {
+    const filter = encodeURIComponent(`displayName eq '${name.replaceAll("'", "''")}'`);
+    const groups = await orCheaper(
+      () => this.list(`groups?$filter=${filter}`),
+      () => this.list('groups'),
+    );
+    return groups.map((group) => referentOf('group', 'groups', group));
+  }
+
+  #ask<T>(question: string, read: () => Promise<T>): Promise<T> {
+    const answer = (this.#answers.get(question) as Promise<T> | undefined) ?? read();
     this.#answers.set(question, answer);
     answer.catch((error: unknown) => isLasting(error) || this.#answers.delete(question));
     return answer;

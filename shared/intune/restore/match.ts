@@ -1,10 +1,10 @@
-import type { JsonObject } from '../../json.ts';
+import { type JsonObject, textOf } from '../../json.ts';
 import { sourceIdOf } from '../capture/index.ts';
 import { groupBy } from '../compare/diff-values.ts';
 import type { PlainItem } from '../item.ts';
 import { type IntuneType, nameOf } from '../registry/index.ts';
 import { holdsGuid } from '../registry/reference-kinds.ts';
-import { odataTypeOf } from '../registry/row.ts';
+import { traitsAgree, traitsOf } from '../registry/traits.ts';
 import type { Mappings } from './mappings.ts';
 import { type SourceItem, type Terms, isOwnDirectory } from './plan.ts';
 
@@ -12,13 +12,8 @@ import { type SourceItem, type Terms, isOwnDirectory } from './plan.ts';
 export type Match = { readonly listed: JsonObject | undefined } | { readonly ambiguous: string };
 
 /** An iOS profile and an Android one may share a name. What a file leaves out is not held against it. */
-export function isSameSort(type: IntuneType, content: JsonObject, listed: JsonObject): boolean {
-  return (type.distinguishedBy ?? []).every((property) => {
-    const [a, b] = [content, listed].map((object) =>
-      property === '@odata.type' ? odataTypeOf(object).toLowerCase() : object[property],
-    );
-    return !a || !b || a === b;
-  });
+function isSameSort(type: IntuneType, content: JsonObject, listed: JsonObject): boolean {
+  return traitsAgree(traitsOf(type, content), traitsOf(type, listed));
 }
 
 /** Wider than a match, so that a create is found again even if Intune tidied its name. */
@@ -89,8 +84,10 @@ export function matchItems(
   }
   const taken = new Set(pinned.values());
   // A tenant's default object goes by being the default: its name may be in another language.
-  const keyOf = (content: JsonObject, name: string): string =>
-    type.write?.isDefault?.(content) || type.listing?.kind === 'singleton' ? '' : `=${name}`;
+  const keyOf = (content: JsonObject, name: string): string => {
+    if (type.write?.isDefault?.(content) || type.listing?.kind === 'singleton') return '';
+    return textOf(content[type.write?.onePer ?? '']) ?? `=${name}`;
+  };
   const free = groupBy(
     listing.filter((listed) => !taken.has(listed)),
     (listed) => keyOf(listed, nameOf(type, listed)),

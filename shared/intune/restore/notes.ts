@@ -1,8 +1,8 @@
-import { comparableContent } from '../compare/diff-items.ts';
-import { assignmentEssence, isUnset, saysNothing } from '../compare/essence.ts';
+import { comparableContent, knownContent } from '../compare/diff-items.ts';
+import { assignmentEssence, isUnset, looksDefault } from '../compare/essence.ts';
 import type { SealedItem } from '../item.ts';
 import { intuneTypeOf } from '../registry/index.ts';
-import { omit } from '../registry/row.ts';
+import { forEachObject, omit } from '../registry/row.ts';
 import { type RestoreProblem, blocker, warning } from './problems.ts';
 
 export function incompleteness(item: SealedItem): RestoreProblem[] {
@@ -54,11 +54,10 @@ export function silences(item: SealedItem, live: SealedItem | undefined): Restor
     ({ code, part }) => code === 'import_incomplete' || part === 'links',
   );
   const current = live ? comparableContent(live) : {};
+  const known = { ...knownContent(item), ...comparableContent(item) };
   const newer = Object.keys(current).filter(
     (property) =>
-      !property.startsWith('@') &&
-      !(property in item.content) &&
-      !saysNothing(property, current[property]),
+      !property.startsWith('@') && !(property in known) && !looksDefault(current[property]),
   );
   return [
     ...noted.map(({ message, part }) => warning('left_as_is', message, part)),
@@ -66,4 +65,14 @@ export function silences(item: SealedItem, live: SealedItem | undefined): Restor
       warning('left_as_is', `The backup has no ${property}, so it is left as it is.`, property),
     ),
   ];
+}
+
+/** The item without those of the named properties, at any depth, whose values say nothing. */
+export function withoutBlanks(item: SealedItem, properties: readonly string[] = []): SealedItem {
+  if (properties.length === 0) return item;
+  const content = structuredClone(item.content);
+  forEachObject(content, (object) => {
+    for (const property of properties) if (looksDefault(object[property])) delete object[property];
+  });
+  return { ...item, content };
 }

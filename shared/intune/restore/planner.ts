@@ -1,13 +1,15 @@
+import type { JsonObject } from '../../json.ts';
 import type { Graph } from '../../microsoft/graph.ts';
 import { isCallFailure } from '../../microsoft/provider-error.ts';
 import type { Sealer } from '../../storage/sealer.ts';
 import { sourceIdOf } from '../capture/index.ts';
 import { findReferences, referenceKey } from '../capture/references.ts';
 import { isComplete } from '../item.ts';
+import { settingsCatalog } from '../registry/families/catalog.ts';
 import { type IntuneType, intuneTypeOf } from '../registry/index.ts';
 import { assess } from './assess.ts';
 import { ForeignIds } from './foreign-ids.ts';
-import { Lookup } from './lookup.ts';
+import { Lookup, orIfLasting } from './lookup.ts';
 import type { Mappings } from './mappings.ts';
 import { type Match, isIdTaken, matchItems, namesakesOf } from './match.ts';
 import { incompleteness, silences } from './notes.ts';
@@ -21,6 +23,7 @@ import {
 import { type RestoreProblem, blocker, providerProblem } from './problems.ts';
 import { Resolver } from './resolver.ts';
 import type { Source } from './source.ts';
+import { successorOf } from './successor.ts';
 import { Target, locatorOf, stateOf } from './target.ts';
 
 type Verdict = Pick<PlanEntry, 'action' | 'problems'> & Partial<PlanEntry>;
@@ -30,6 +33,11 @@ const NOT_GIVEN = blocker(
   'The target lists it and does not give it. Preview again shortly.',
 );
 
+const PART_OF_ANOTHER = blocker(
+  'built_in',
+  'Intune makes it for an enrollment notification, and it is restored with that.',
+);
+
 function refuse(...problems: RestoreProblem[]): Verdict {
   return { action: 'refuse', problems };
 }
@@ -37,6 +45,7 @@ function refuse(...problems: RestoreProblem[]): Verdict {
 /** Works out a plan from the target as it is now. It can only read. */
 export class Planner {
   readonly #target: Target;
+  readonly #lookup: Lookup;
   readonly #resolver: Resolver;
   readonly #foreignIds: ForeignIds | undefined;
   readonly #matches = new Map<IntuneType, Promise<Map<SourceItem, Match>>>();
@@ -50,7 +59,8 @@ export class Planner {
   ) {
     const own = isOwnDirectory(terms);
     this.#target = new Target(graph, sealer);
-    this.#resolver = new Resolver(source, new Lookup(graph), mappings, own);
+    this.#lookup = new Lookup(graph);
+    this.#resolver = new Resolver(source, this.#lookup, mappings, own);
     this.#foreignIds = own ? undefined : new ForeignIds(source, mappings, sealer);
   }
 
@@ -86,6 +96,7 @@ export class Planner {
 
   async #judge(item: SourceItem, before: Before): Promise<Verdict> {
     const type = intuneTypeOf(item.collection);
+    if (type.write?.isPartOfAnother?.(item.content)) return refuse(PART_OF_ANOTHER);
     const match = (await this.#matchesOf(type)).get(item) ?? { listed: undefined };
     if ('ambiguous' in match) return refuse(blocker('ambiguous_match', match.ambiguous));
     const locator = match.listed && locatorOf(type, match.listed);
@@ -116,6 +127,8 @@ export class Planner {
     if (foreign.length > 0) return { ...refuse(...foreign, ...problems), targetId, differences };
     if (action === 'refuse' || action === 'unchanged')
       return { action, targetId, differences, problems };
+    const obstacle = await this.#obstacleTo(item, live === undefined);
+    if (obstacle) return { ...refuse(obstacle, ...problems), targetId, differences };
     const listing = await this.#target.list(type);
     if (!live && isIdTaken(type, item, listing)) {
       const message = `Another object in the target has the id ${item.sourceId}. Map the id to itself to overwrite that.`;
@@ -130,6 +143,21 @@ export class Planner {
       ...(locator && live && { match: { locator, state: stateOf(live) } }),
     };
     return { action, targetId, differences, problems, work };
+  }
+
+  /** What else in the target rules a write out. */
+  async #obstacleTo(item: SourceItem, creates: boolean): Promise<RestoreProblem | undefined> {
+    const { write = {} } = intuneTypeOf(item.collection);
+    const list = (path: string): Promise<JsonObject[]> => this.#lookup.list(path);
+    // Without an answer the write is tried, and Graph has the last word.
+    const need = await orIfLasting(
+      Promise.resolve(write.unmetNeed?.(item.content, list)),
+      undefined,
+    );
+    if (need) return blocker('not_restorable', need);
+    const isWanted = this.mappings.get(item.sourceId, item.name) === (item.sourceId ?? item.name);
+    if (!creates || !write.movesToCatalog || isWanted) return undefined;
+    return successorOf(item, this.source, await list(settingsCatalog.collection));
   }
 
   #matchesOf(type: IntuneType): Promise<Map<SourceItem, Match>> {

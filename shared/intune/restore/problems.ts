@@ -1,3 +1,4 @@
+import { explained } from '../../microsoft/permissions.ts';
 import type { ProviderError } from '../../microsoft/provider-error.ts';
 import type { ItemProblem } from '../item.ts';
 
@@ -6,11 +7,13 @@ export interface RestoreProblem extends Omit<ItemProblem, 'code'> {
     | ItemProblem['code']
     | 'ambiguous_match'
     | 'built_in'
+    | 'caution'
     | 'foreign_id'
     | 'item_incomplete'
     | 'left_as_is'
     | 'not_restorable'
-    | 'record_only';
+    | 'record_only'
+    | 'superseded';
 }
 
 /** Keeps the object from being written, or ends its restore. */
@@ -44,9 +47,8 @@ export function providerProblem(
   error: ProviderError,
   permissions: readonly string[],
 ): RestoreProblem {
-  const needs =
-    error.reason === 'provider_permission_missing' ? ` It needs ${permissions.join(', ')}.` : '';
-  return blocker(error.reason, error.message + needs);
+  const { reason, message } = explained(error, permissions);
+  return blocker(reason, message);
 }
 
 export const STALE = blocker(

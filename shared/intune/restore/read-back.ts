@@ -1,20 +1,15 @@
-import { stableStringify, textOf } from '../../json.ts';
+import { stableStringify } from '../../json.ts';
 import type { Difference } from '../compare/index.ts';
 import { SECRET_MASK } from '../secrets/index.ts';
 import { propertyOf } from './delta.ts';
 import type { PlanEntry } from './plan.ts';
 import { type RestoreProblem, warning } from './problems.ts';
-import type { Wanted } from './wanted.ts';
 
 /** Why a difference that is left after writing is Graph's own doing, if it is. */
-function excuseFor(difference: Difference, entry: PlanEntry, wanted: Wanted): string | undefined {
+function excuseFor(difference: Difference, entry: PlanEntry): string | undefined {
   const { path, from, to } = difference;
   if (from === null && to === SECRET_MASK) {
     return `Graph does not give the secret at ${path} back, so it could not be checked.`;
-  }
-  const appGroup = textOf(wanted.content.appGroupType) ?? '';
-  if (propertyOf(difference) === 'apps' && appGroup.startsWith('all')) {
-    return `Intune chooses the apps of ${appGroup} itself, and they differ from the backup's.`;
   }
   // A surplus member, another audience or a value that was to be cleared and stayed is no default.
   const isDefault =
@@ -33,12 +28,11 @@ function excuseFor(difference: Difference, entry: PlanEntry, wanted: Wanted): st
 export function readBack(
   differences: readonly Difference[],
   entry: PlanEntry,
-  wanted: Wanted,
 ): { remaining: Difference[]; notes: RestoreProblem[] } {
   const remaining: Difference[] = [];
   const notes: RestoreProblem[] = [];
   for (const difference of differences) {
-    const excuse = excuseFor(difference, entry, wanted);
+    const excuse = excuseFor(difference, entry);
     if (excuse) notes.push(warning('left_as_is', excuse, propertyOf(difference)));
     else remaining.push(difference);
   }

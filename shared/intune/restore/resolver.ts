@@ -1,11 +1,12 @@
 import { type JsonObject, textOf } from '../../json.ts';
+import { explained } from '../../microsoft/permissions.ts';
 import type { FoundReference, Reference } from '../capture/references.ts';
+import { permissionsFor } from '../capture/resolve.ts';
 import { filtersAlike } from '../registry/families/access.ts';
-import { intuneTypeOf } from '../registry/index.ts';
 import { builtInName, holdsGuid, isGuid, referenceKinds } from '../registry/reference-kinds.ts';
+import { traitsAgree } from '../registry/traits.ts';
 import { type Lookup, isLasting, orIfLasting } from './lookup.ts';
 import type { Mappings } from './mappings.ts';
-import { isSameSort } from './match.ts';
 import type { PlanEntry, Resolution } from './plan.ts';
 import type { Source } from './source.ts';
 
@@ -42,11 +43,8 @@ export class Resolver {
       if (!isLasting(error)) throw error;
       // In its own tenant an id needs no proof. At worst Graph refuses it.
       if (this.ownDirectory && mapped === undefined) return { id };
-      const needs = kind === 'group' ? ' It needs Group.Read.All.' : '';
-      return this.#unresolved(
-        reference,
-        `could not be looked up. ${error.message.replace(/\.?$/, '.')}${needs}`,
-      );
+      const { message } = explained(error, permissionsFor(kind));
+      return this.#unresolved(reference, `could not be looked up. ${message.replace(/\.?$/, '.')}`);
     }
   }
 
@@ -118,16 +116,24 @@ export class Resolver {
     return (await this.#has(definition)) || !(await this.lookup.showsDefinitions());
   }
 
-  /** Where the backup holds the object, a namesake of another sort is not it. */
-  async #findNamed(reference: Reference, name: string): Promise<Resolution> {
+  /** A namesake of another type or platform is not it. */
+  async #findNamed(reference: FoundReference, name: string): Promise<Resolution> {
     const { kind, id } = reference;
     const original = this.source.itemFor(reference);
-    const named = (await this.lookup.named(kind, name)).filter(
-      (one) => !original || isSameSort(intuneTypeOf(original.collection), original.content, one),
-    );
+    const known = this.source.traitsOf(reference);
+    const namesakes = await this.lookup.named(kind, name);
+    const named = namesakes
+      .filter(({ traits }) => (known ? traitsAgree(known, traits) : reference.fits(traits)))
+      .map(({ object }) => object);
     const [only, another] = named;
     // In a file, what looks like a name may be an id after all.
     if (!only && name === id && kind !== 'scopeTag' && (await this.#has(reference))) return { id };
+    if (!only && namesakes.length > 0) {
+      return this.#unresolved(
+        reference,
+        'is in the target only as another type, or for another platform.',
+      );
+    }
     if (
       kind === 'filter' &&
       original &&
@@ -137,7 +143,7 @@ export class Resolver {
     ) {
       return this.#unresolved(
         reference,
-        'has another rule or platform in the target. Restore it too, or map it to accept that.',
+        'has another rule in the target. Restore it too, or map it to accept that.',
       );
     }
     return this.#theOne(reference, named);

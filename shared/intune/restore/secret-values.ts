@@ -4,6 +4,10 @@ import { isSecretMark, markOf } from '../compare/secret-marks.ts';
 import type { SealedItem } from '../item.ts';
 import { SECRET_MASK } from '../secrets/index.ts';
 
+/** How OData refuses a property that the type does not have, or a null that it cannot hold. */
+export const REFUSED_PROPERTY =
+  /The property '(\w+)' does not exist on type|A null value was found for the property named '(\w+)'/;
+
 export function mapStrings(value: Json, change: (text: string) => string): Json {
   if (typeof value === 'string') return change(value);
   if (Array.isArray(value)) return value.map((child) => mapStrings(child, change));
@@ -44,6 +48,10 @@ export class SecretValues {
   redact(message: string): string {
     return this.#byMark.size === 0
       ? message
-      : message.replace(/^(Graph answered \d+[^:]*):.*/s, `$1: ${SECRET_MASK}`);
+      : message.replace(
+          /^(Graph answered \d+[^:]*):.*/s,
+          (_all, answer: string) =>
+            `${answer}: ${REFUSED_PROPERTY.exec(message)?.[0] ?? SECRET_MASK}`,
+        );
   }
 }

@@ -1,9 +1,10 @@
 import { type JsonObject, digestOf } from '../../json.ts';
 import type { Graph } from '../../microsoft/graph.ts';
+import { explained } from '../../microsoft/permissions.ts';
 import { ProviderError, isCallFailure } from '../../microsoft/provider-error.ts';
 import type { IntuneType } from '../registry/index.ts';
 import type { Write } from '../registry/write-rules.ts';
-import { approvalHeaders } from './approval.ts';
+import { approvalFor, approvalHeaders } from './approval.ts';
 import type { Flight } from './flight.ts';
 import type { SecretValues } from './secret-values.ts';
 
@@ -21,13 +22,18 @@ export interface Channel {
  */
 export async function send(
   write: Write,
-  object: { readonly type: IntuneType; readonly flight: Flight; readonly secrets: SecretValues },
+  object: {
+    readonly type: IntuneType;
+    readonly name: string;
+    readonly flight: Flight;
+    readonly secrets: SecretValues;
+  },
   channel: Channel,
 ): Promise<JsonObject | undefined> {
-  const { type, flight, secrets } = object;
+  const { type, name, flight, secrets } = object;
   const digest = digestOf(write);
   const code = flight.approval?.write === digest ? flight.approval.code : undefined;
-  const headers = { ...type.headers, ...approvalHeaders(channel.justification, code) };
+  const headers = { ...type.headers, ...approvalHeaders(channel.justification, digest, code) };
   const body = write.body === undefined ? undefined : secrets.reveal(write.body);
   flight.doubt = digest;
   flight.expected = null;
@@ -41,13 +47,20 @@ export async function send(
     return reply;
   } catch (error) {
     if (!(error instanceof ProviderError)) throw error;
-    const { approvalCode, unsure } = error.details;
-    if (!unsure) delete flight.doubt;
-    if (isCallFailure(error) && approvalCode && code === undefined) {
-      flight.approval = { code: approvalCode, write: digest, since: Date.now() };
-    } else if (error.reason === 'provider_approval_required') {
-      delete flight.approval;
-    }
-    throw new ProviderError(error.reason, secrets.redact(error.message), error.details);
+    if (!error.details.unsure) delete flight.doubt;
+    const approval =
+      isCallFailure(error) && code === undefined
+        ? await approvalFor(error, { digest, path: write.path, name }, channel.graph)
+        : undefined;
+    if (approval) flight.approval = approval;
+    else if (error.reason === 'provider_approval_required') delete flight.approval;
+    const details = { ...error.details, ...(approval && { approvalCode: approval.code }) };
+    const failure = new ProviderError(error.reason, secrets.redact(error.message), details);
+    const cause = type.write?.causeOf?.(details.status ?? 0, write);
+    if (error.reason === 'provider_permission_missing')
+      throw explained(failure, type.permissions.write, cause);
+    throw cause
+      ? new ProviderError(failure.reason, `${cause} ${failure.message}`, details)
+      : failure;
   }
 }

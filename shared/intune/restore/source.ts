@@ -1,8 +1,16 @@
-import { type Reference, findReferences, referenceKey } from '../capture/references.ts';
+import { isJsonObject } from '../../json.ts';
+import {
+  type FoundReference,
+  type Reference,
+  findReferences,
+  referenceKey,
+} from '../capture/references.ts';
+import { referentOf } from '../capture/resolve.ts';
 import { type Snapshot, namesIn } from '../compare/diff-snapshots.ts';
 import { groupBy } from '../compare/diff-values.ts';
 import { administrativeTemplates, usesUploads } from '../registry/families/templates.ts';
 import { intuneTypeOf, intuneTypes } from '../registry/index.ts';
+import type { Traits } from '../registry/intune-type.ts';
 import { type ReferenceKind, isGuid, referenceKinds } from '../registry/reference-kinds.ts';
 import type { SourceItem } from './plan.ts';
 
@@ -11,8 +19,12 @@ export interface SourceBackup extends Pick<Snapshot, 'directoryId' | 'references
 }
 
 function rankOf({ collection, content }: SourceItem): number {
-  const rank = content[intuneTypeOf(collection).write?.rank ?? ''];
-  return typeof rank === 'number' ? rank : 0;
+  const { rank = '', keepsId } = intuneTypeOf(collection).write ?? {};
+  // The default branding has the id 0, and Entra makes one itself if another comes first.
+  if (keepsId) return content.id === '0' ? 0 : 1;
+  const value = content[rank];
+  const number = isJsonObject(value) ? value.priority : value;
+  return typeof number === 'number' ? number : 0;
 }
 
 /** The backup that is restored from, and the part of it that was selected. */
@@ -24,6 +36,7 @@ export class Source {
   #byName: Map<string, Reference[]> | undefined;
   #uploaded: Set<string> | undefined;
   readonly #names: Map<string, string>;
+  readonly #traits: Map<string, Traits | undefined>;
   readonly #byCollection: Map<string, SourceItem[]>;
   readonly #indexes: Map<SourceItem, number>;
 
@@ -34,6 +47,7 @@ export class Source {
     const found = backup.items.flatMap(findReferences);
     this.references = [...new Map(found.map((one) => [referenceKey(one), one])).values()];
     this.#names = namesIn(backup);
+    this.#traits = new Map(backup.references.map((one) => [referenceKey(one), one.traits]));
     this.#byCollection = groupBy(backup.items, ({ collection }) => collection);
     this.selection = this.#inRestoreOrder(isSelected);
     this.#indexes = new Map(this.selection.map((item, index) => [item, index]));
@@ -56,6 +70,13 @@ export class Source {
     return known ?? (this.backup.directoryId === null && !looksLikeId ? reference.id : undefined);
   }
 
+  /** What the backup knows of the object that is referred to, whether or not it holds that. */
+  traitsOf(reference: FoundReference): Traits | undefined {
+    const item = this.itemFor(reference);
+    if (item) return referentOf(reference.kind, item.collection, item.content).traits;
+    return this.#traits.get(referenceKey(reference));
+  }
+
   /** The kinds of object that the backup refers to by this name. */
   kindsNamed(name: string): ReferenceKind[] {
     this.#byName ??= groupBy(this.references, (reference) => this.nameOf(reference) ?? '');
@@ -74,12 +95,14 @@ export class Source {
   }
 
   /** The item that a reference points to, if the backup holds it. */
-  itemFor({ kind, id }: Reference): SourceItem | undefined {
+  itemFor({ kind, id, fits }: Reference & Partial<FoundReference>): SourceItem | undefined {
     const items = referenceKinds[kind].collections.flatMap((collection) =>
       this.itemsOf(collection),
     );
     const byId = items.filter(({ sourceId }) => sourceId === id);
-    const byName = this.backup.directoryId === null ? items.filter(({ name }) => name === id) : [];
+    const isMeant = ({ name, collection, content }: SourceItem): boolean =>
+      name === id && (fits?.(referentOf(kind, collection, content).traits) ?? true);
+    const byName = this.backup.directoryId === null ? items.filter(isMeant) : [];
     const [only, another] = byId.length > 0 ? byId : byName;
     return another ? undefined : only;
   }

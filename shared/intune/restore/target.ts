@@ -55,7 +55,7 @@ export class Target {
       const gap = item.problems.find(({ severity }) => severity === 'error');
       if (!gap) return sealItem(item, this.sealer);
       const reason = reasonCodes.find((code) => code === gap.code) ?? 'provider_rejected';
-      throw new ProviderError(reason, gap.message);
+      throw new ProviderError(reason, gap.message, { isExplained: true });
     } catch (error) {
       if (!isCallFailure(error) || error.reason !== 'provider_rejected') throw error;
       if (error.details.status === 404) return undefined;

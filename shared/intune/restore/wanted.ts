@@ -1,22 +1,32 @@
 import { type JsonObject, objectsOf } from '../../json.ts';
 import { findReferences, mapContentReferences, referenceKey } from '../capture/references.ts';
-import { comparableContent } from '../compare/diff-items.ts';
+import { comparableContent, knownContent } from '../compare/diff-items.ts';
 import { SCOPE_TAG_PROPERTIES, essenceOf, memberRule } from '../compare/essence.ts';
-import { withSecretMarks } from '../compare/secret-marks.ts';
 import type { SealedItem } from '../item.ts';
 import { intuneTypeOf } from '../registry/index.ts';
-import { holdsGuid } from '../registry/reference-kinds.ts';
+import { holdsGuid, referenceKinds } from '../registry/reference-kinds.ts';
 import { omit, pick } from '../registry/row.ts';
 import { withoutEmptyLists } from './notes.ts';
 import { type Terms, isOwnDirectory } from './plan.ts';
 import { type RestoreProblem, blocker, warning } from './problems.ts';
-import { type Resolve, type WantedAssignments, wantedAssignments } from './wanted-assignments.ts';
+import {
+  type Resolve,
+  type WantedAssignments,
+  narrows,
+  wantedAssignments,
+} from './wanted-assignments.ts';
 
 /** What an object should be in the target. A property that is left out stays as it is. */
 export interface Wanted extends WantedAssignments {
   /** An essence with the target's ids, in which marks stand for secrets. */
   readonly content: JsonObject;
 }
+
+const CANNOT_EXCLUDE = warning(
+  'not_restorable',
+  "Intune would assign this type to a group that the backup excludes. The policy's assignments are left untouched.",
+  'assignments',
+);
 
 const NO_TAG = '\0no tag';
 
@@ -55,7 +65,7 @@ function wantedContent(
 
   const mapped = mapContentReferences(
     item.collection,
-    omit(withSecretMarks(item), skipped),
+    omit(knownContent(item), skipped),
     (reference) => {
       const resolution = resolve(reference);
       if ('id' in resolution) return resolution.id;
@@ -64,7 +74,11 @@ function wantedContent(
       const { part } = reference;
       const note = (effect: string): RestoreProblem =>
         warning('reference_unresolved', `${resolution.unresolved} ${effect}`, part);
-      if (part === grants || (reference.kind === 'scopeTag' && existing)) {
+      if (
+        part === grants ||
+        referenceKinds[reference.kind].dispensable ||
+        (reference.kind === 'scopeTag' && existing)
+      ) {
         untouched.push(part);
         problems.push(note(`The object's ${part} are left untouched.`));
       } else if (reference.kind === 'scopeTag') {
@@ -85,8 +99,10 @@ function wantedContent(
   }
   // Tags are written as the backup spells them: none, or Default.
   const content = { ...essenceOf(type, kept), ...pick(kept, SCOPE_TAG_PROPERTIES) };
-  const restraint = type.write?.restrain?.(content, existing?.content);
-  if (restraint) problems.push(warning('left_as_is', restraint));
+  const notes = type.write?.restrain?.(content, existing?.content, item.content) ?? [];
+  for (const { message, fallsShort } of notes) {
+    problems.push(warning(fallsShort ? 'not_restorable' : 'left_as_is', message));
+  }
   if (existing && !isItself) {
     const refusal = type.write?.foreignRefusal?.(content, existing.content);
     if (refusal) problems.push(blocker('not_restorable', refusal));
@@ -113,6 +129,9 @@ export function wantedState(
     type.assignments !== 'none' && !type.write?.isDefault?.(existing?.content ?? item.content);
   if (!assignable || terms.assignments === 'skip' || !item.assignments) {
     return { content, assignments: null, problems };
+  }
+  if (type.write?.cannotExclude && item.assignments.some(narrows)) {
+    return { content, assignments: null, problems: [...problems, CANNOT_EXCLUDE] };
   }
   const assigned = wantedAssignments(item.assignments, existing?.assignments ?? undefined, resolve);
   return {

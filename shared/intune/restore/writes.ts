@@ -1,6 +1,6 @@
-import type { JsonObject } from '../../json.ts';
+import { digestOf, type JsonObject } from '../../json.ts';
 import type { GraphWriter } from '../../microsoft/graph.ts';
-import { listPathOf, pathOf } from '../capture/list.ts';
+import { listPathOf, pathOf } from '../capture/paths.ts';
 import { comparableContent } from '../compare/diff-items.ts';
 import type { Difference } from '../compare/diff-values.ts';
 import { SCOPE_TAG_PROPERTIES } from '../compare/essence.ts';
@@ -55,20 +55,24 @@ function updateWrite(
   changed: readonly string[],
 ): Write {
   const { update, children = [] } = type.write ?? {};
-  const leftOut = [...fixedProperties(type), ...children.flatMap((child) => child.properties)];
+  const fixed = fixedProperties(type, change.wanted);
   const typed = {
-    ...change.wanted,
+    ...omit(change.wanted, fixed),
     ...pick(live.content, type.distinguishedBy?.includes('@odata.type') ? ['@odata.type'] : []),
   };
-  // PUT would erase what a file leaves out.
-  const kept = { ...comparableContent(live), ...pick(live.content, SCOPE_TAG_PROPERTIES) };
-  const body = bodyOf(update === 'PUT' ? { ...kept, ...typed } : typed, leftOut);
-  if (typeof update === 'function') return update(body);
-  return {
-    method: update === 'PUT' ? 'PUT' : 'PATCH',
-    path: change.path,
-    body: update === 'PATCH of changes' ? pick(body, ['@odata.type', ...changed]) : body,
+  // PUT would erase what a file leaves out, and must repeat what cannot change.
+  const echoed = fixed.filter((property) => typeof live.content[property] === 'string');
+  const kept = {
+    ...comparableContent(live),
+    ...pick(live.content, [...echoed, ...SCOPE_TAG_PROPERTIES]),
   };
+  const whole = bodyOf(
+    update === 'PUT' ? { ...kept, ...typed } : typed,
+    children.flatMap((child) => child.properties),
+  );
+  const body = update === 'PATCH of changes' ? pick(whole, ['@odata.type', ...changed]) : whole;
+  const method = update === 'PUT' ? 'PUT' : 'PATCH';
+  return type.write?.updateAt?.(body) ?? { method, path: change.path, body };
 }
 
 /** The writes that remove the differences. What takes devices or rights away goes first. */
@@ -111,7 +115,15 @@ export function changeWrites(
     ...(own.length > 0 ? [updateWrite(type, live, change, own)] : []),
     ...ofChildren.filter((write) => !revokes(write)),
   ];
-  return wanted.assignments && change.differs('assignments')
-    ? withAssignWrites(content, live, wanted.assignments)
+  const extrasOf = (object: JsonObject): JsonObject => type.write?.assignmentExtras?.(object) ?? {};
+  const extras = extrasOf({ ...live.content, ...wanted.content });
+  const extrasChange = digestOf(extras) !== digestOf(extrasOf(live.content));
+  if (!wanted.assignments) return content;
+  return change.differs('assignments') || (extrasChange && wanted.assignments.length > 0)
+    ? withAssignWrites(
+        content,
+        live,
+        wanted.assignments.map((one) => ({ ...one, ...extras })),
+      )
     : content;
 }

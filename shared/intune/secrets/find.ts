@@ -1,4 +1,5 @@
 import { type Json, type JsonObject, isJsonObject } from '../../json.ts';
+import { isFromConnector } from '../registry/families/defender-onboarding.ts';
 import { isPlaceholder, omaWireValue } from '../registry/families/oma-settings.ts';
 import { odataTypeOf } from '../registry/row.ts';
 import { isNamedSecret } from './named.ts';
@@ -7,16 +8,21 @@ export const SECRET_MASK = '[secret]';
 
 /** Properties that hold a secret in whichever type they appear. */
 export const secretProperties: ReadonlySet<string> = new Set([
+  'adDomainPassword',
   'adminAccountPassword',
+  'advancedThreatProtectionOffboardingBlob',
+  'advancedThreatProtectionOnboardingBlob',
   'azureOperationalInsightsWorkspaceKey',
   'deviceAccountPassword',
   'enrollmentToken',
   'kioskModeExitCode',
   'license',
   'password',
+  'passwordFormatString',
   'preSharedKey',
   'productKey',
   'sharedSecret',
+  'wifiPassword',
 ]);
 
 export interface FoundSecret {
@@ -29,6 +35,10 @@ export interface FoundSecret {
 
 function formOf(holder: JsonObject, key: string, value: string): FoundSecret['form'] | undefined {
   if (value === SECRET_MASK) return 'placeholder';
+  // Graph gives a stand-in of no fixed form for this one.
+  if (key === 'configurationXml' && odataTypeOf(holder) === 'androidOmaCpConfiguration') {
+    return Buffer.from(value, 'base64').includes('wap-provisioningdoc') ? 'value' : 'token';
+  }
   const isMarked =
     key === 'value'
       ? holder.isEncrypted === true ||
@@ -54,6 +64,7 @@ export function findSecrets(content: JsonObject): FoundSecret[] {
   const steps: (string | number)[] = [];
   const visit = (node: Json): void => {
     if (typeof node !== 'object' || node === null) return;
+    if (isJsonObject(node) && isFromConnector(node)) return;
     for (const [step, child] of Object.entries(node)) {
       steps.push(step);
       if (typeof child !== 'string') visit(child);

@@ -18,11 +18,7 @@ async function removeStrays(
   clientId: string,
 ): Promise<boolean> {
   try {
-    const resolved = await resolveConnection(
-      services.vault,
-      tenant,
-      run.context.provider_connection_id,
-    );
+    const resolved = await resolveConnection(services, tenant, run.context.provider_connection_id);
     if ('reason' in resolved) return false;
     const { graph } = await services.gateway.open(resolved);
     const application = await readApplication(graph, clientId);

@@ -4,7 +4,7 @@ import {
   readApplication,
   readServicePrincipal,
 } from '../../microsoft/applications.ts';
-import { isCallFailure } from '../../microsoft/provider-error.ts';
+import { hasStatus, isCallFailure } from '../../microsoft/provider-error.ts';
 import { ReasonedError } from '../../runs/reason-codes.ts';
 import type { RotationContext, StoredPassword } from './rotation.ts';
 
@@ -28,7 +28,7 @@ export async function ownApplication(context: RotationContext): Promise<Applicat
   const application = await readApplication(context.graph, context.credential.client_id).catch(
     async (error: unknown) => {
       // No permission in this directory would help then, so none should be asked for.
-      const isDenied = isCallFailure(error) && error.reason === 'provider_permission_missing';
+      const isDenied = hasStatus(error, 401, 403);
       if (isDenied && (await livesElsewhere(context))) return undefined;
       throw error;
     },

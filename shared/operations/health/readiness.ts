@@ -24,6 +24,8 @@ function obstacleTo(
   if (intune.length > 0 && !access.licensed && !intune.some((one) => access.has(one) === false)) {
     return ['No call to Intune succeeded.', 'connection.check_health'];
   }
+  const denial = permissions.map((one) => access.denialDespite(one)).find(Boolean);
+  if (denial) return [denial, 'tenant.check_licence'];
   if (!permissions.includes(MANAGE_OWN_APP)) return undefined;
   if (credentialType !== 'client_secret') {
     return ['The credential is not a client secret.', 'connection.set_credential'];

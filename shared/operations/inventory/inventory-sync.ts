@@ -3,6 +3,7 @@ import { countOf, InventoryStore } from '../../inventory/inventory-store.ts';
 import { type InventoryKind, inventoryKinds } from '../../inventory/kinds.ts';
 import type { Changes } from '../../inventory/merge.ts';
 import type { JsonObject } from '../../json.ts';
+import { explained } from '../../microsoft/permissions.ts';
 import { isCallFailure, type ProviderError } from '../../microsoft/provider-error.ts';
 import { type ReasonCode, reasons } from '../../runs/reason-codes.ts';
 import { itemKey, type RunItem } from '../../runs/run-items.ts';
@@ -24,11 +25,10 @@ interface State {
   readonly draft?: Draft;
 }
 
-function failureOf(kind: InventoryKind, { reason, message }: ProviderError): Report['failure'] {
-  const needs =
-    reason === 'provider_permission_missing' ? `The app needs ${kind.permission}. ` : '';
+function failureOf(kind: InventoryKind, error: ProviderError): Report['failure'] {
+  const { reason, message } = explained(error, [kind.permission]);
   const lead = `The ${kind.name} could not be listed, and the stored ones were kept.`;
-  return { reason, message: `${lead} ${needs}${message}` };
+  return { reason, message: `${lead} ${message}` };
 }
 
 /** Lists, then drafts, then publishes. Publishing is a step of its own, so it changes no count. */

@@ -7,7 +7,7 @@ import {
   type InventoryKind,
   itemOf,
 } from '../../inventory/kinds.ts';
-import { MAX_FRUITLESS_PAGES } from '../../microsoft/graph.ts';
+import { followPages } from '../../microsoft/paging.ts';
 import { isCallFailure, untrusted } from '../../microsoft/provider-error.ts';
 import type { ProviderStepContext } from '../operation.ts';
 
@@ -47,18 +47,15 @@ export async function listMore(
   const sliceSize = services.settings.TENANTOPS_SLICE_SIZE;
   const items = new Map<string, InventoryItem>();
   let { link, pages } = listing;
-  for (let fruitless = 0; link !== null && items.size < sliceSize * SLICES_PER_STEP; pages++) {
-    const page = await graph.page(link);
-    const before = items.size;
+  for await (const page of followPages(link ?? '', (next) => graph.page(next))) {
     for (const object of page.items) {
       const item = itemOf(kind, object);
       if (!item) throw untrusted('Graph listed an object without an id.');
       items.set(item.id, item);
     }
-    fruitless = items.size > before ? 0 : fruitless + 1;
-    if (fruitless === MAX_FRUITLESS_PAGES)
-      throw untrusted("Graph's pages go on without anything new.");
     link = page.nextLink ?? null;
+    pages++;
+    if (items.size >= sliceSize * SLICES_PER_STEP) break;
   }
   const count = listing.count + items.size;
   const most = sliceSize * MAX_SLICES_LISTED;

@@ -1,6 +1,13 @@
 import type { OnboardingParameters } from '../../intune/rbac/parameters.ts';
 import type { Change, Part } from '../../intune/rbac/part.ts';
-import { approvalHeaders, approvalStatus, nextPollMs } from '../../intune/restore/approval.ts';
+import {
+  approvalFor,
+  approvalHeaders,
+  approvalStatus,
+  awaitedOf,
+  nextPollMs,
+} from '../../intune/restore/approval.ts';
+import { digestOf } from '../../json.ts';
 import { needing } from '../../microsoft/permissions.ts';
 import { ProviderError } from '../../microsoft/provider-error.ts';
 import { CANCELLED } from '../../runs/end-run.ts';
@@ -10,7 +17,7 @@ import type { Journal } from './journal.ts';
 
 export type OnboardingContext = ProviderStepContext<OnboardingParameters, null>;
 
-type Pending = Pick<Part, 'object'> & { readonly change: Change };
+type Pending = Pick<Part, 'object' | 'name'> & { readonly change: Change };
 
 const MAX_SENDS = 3;
 /** In units of the retry base: by default, two minutes for a write to show. */
@@ -35,32 +42,34 @@ export function lookAgain(
 async function send(
   context: OnboardingContext,
   journal: Journal,
-  { object, change }: Pending,
+  { object, name, change }: Pending,
 ): Promise<StepResult<null>> {
   const { services, run, graph } = context;
   const { action, method, path, body } = change;
   const before = journal.of(object);
-  const code = before?.code;
+  const code = before?.status === 'queued' ? undefined : before?.code;
   const sends = (before?.sends ?? 0) + 1;
   if (await context.cancelRequested()) return { end: CANCELLED };
   await journal.note(object, { action, status: 'sent', sends, code });
-  const headers = approvalHeaders(`RBAC onboarding by tenantops, run ${run.id}`, code);
+  const digest = digestOf([method, path, body]);
+  const headers = approvalHeaders(`RBAC onboarding by tenantops, run ${run.id}`, digest, code);
   try {
     await needing(
-      change.permissions.join(' and '),
+      change.permissions,
       graph.write(method, path, body, { ...change.options, headers }),
     );
     await journal.note(object, { action, status: 'written', sends });
   } catch (error) {
     if (!(error instanceof ProviderError)) throw error;
-    const { unsure, approvalCode } = error.details;
-    if (unsure) {
+    if (error.details.unsure) {
       // The wait for it to show counts from now, however long the call hung.
       await journal.note(object, { action, status: 'sent', sends, code });
       return { next: null };
     }
-    if (approvalCode && !code) {
-      await journal.note(object, { action, status: 'held', sends: 0, code: approvalCode });
+    const approval = code ? undefined : await approvalFor(error, { digest, path, name }, graph);
+    if (approval) {
+      const status = approval.write ? 'held' : 'queued';
+      await journal.note(object, { action, status, sends: 0, code: approval.code });
       return { next: null };
     }
     await journal.note(object, { action, status: 'declined', sends, code });
@@ -83,11 +92,12 @@ export async function carryOut(
   const { settings } = context.services;
   const { object } = pending;
   const entry = journal.of(object);
-  if (entry?.status === 'held' && entry.code) {
-    const approval = { code: entry.code, since: entry.since, write: object };
+  if ((entry?.status === 'held' || entry?.status === 'queued') && entry.code) {
+    const write = entry.status === 'held' ? object : '';
+    const approval = { code: entry.code, since: entry.since, write };
     const status = await approvalStatus(approval, context.graph);
     if (status === 'waiting') {
-      const reason = `Multi Admin Approval holds the ${object}: request ${entry.code} needs an approver.`;
+      const reason = `Multi Admin Approval holds the ${object}: ${awaitedOf(approval)}.`;
       return waiting(nextPollMs(approval, settings.TENANTOPS_APPROVAL_POLL_MS), reason);
     }
     if (status === 'completed') {

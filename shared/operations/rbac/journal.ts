@@ -4,8 +4,8 @@ import type { Services } from '../../services.ts';
 
 export interface Entry {
   readonly action: Change['action'];
-  /** `sent` may or may not have been carried out. `declined` was not. */
-  readonly status: 'sent' | 'written' | 'declined' | 'held';
+  /** `sent` may or may not have been carried out. `declined` was not. `queued` waits for someone else's approval request. */
+  readonly status: 'sent' | 'written' | 'declined' | 'held' | 'queued';
   /** When it got this status, in epoch milliseconds. */
   readonly since: number;
   readonly sends: number;

@@ -1,9 +1,9 @@
 import { type OnboardingParameters, onboardingParameters } from '../../intune/rbac/parameters.ts';
 import { type Part, WRITE_RBAC } from '../../intune/rbac/part.ts';
 import { READ_GROUPS, survey } from '../../intune/rbac/survey.ts';
-import { hasStatus } from '../../intune/registry/parts.ts';
 import { readServicePrincipal } from '../../microsoft/applications.ts';
 import { isGranted } from '../../microsoft/permissions.ts';
+import { hasStatus } from '../../microsoft/provider-error.ts';
 import { ReasonedError } from '../../runs/reason-codes.ts';
 import { itemKey, type RunItem } from '../../runs/run-items.ts';
 import type { Ending } from '../../runs/run.ts';
@@ -55,6 +55,7 @@ async function advance(
   if (!next?.change || parameters.dry_run) return { end: { outcome: 'succeeded', progress } };
   const result = await carryOut(context, journal, {
     object: writerOf(next, journal),
+    name: next.name,
     change: next.change,
   });
   return 'end' in result ? result : { ...result, progress };

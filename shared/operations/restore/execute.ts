@@ -112,7 +112,11 @@ export const restoreExecute: ProviderOperation<Parameters, State> = {
   writes: true,
   needsProvider: true,
   permissions: [
-    ...new Set(intuneTypes.filter(isRestorable).flatMap((type) => type.permissions.write)),
+    ...new Set(
+      intuneTypes
+        .filter((type) => isRestorable(type) && !type.optional)
+        .flatMap((type) => type.permissions.write),
+    ),
   ].toSorted(),
   parameters: parametersSchema,
   step,

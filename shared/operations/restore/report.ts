@@ -15,6 +15,7 @@ const linksByCode: Partial<Record<RestoreProblem['code'], LinkKey[]>> = {
   foreign_id: ['restore.add_mappings'],
   reference_unresolved: ['restore.add_mappings'],
   item_incomplete: ['backup.create'],
+  superseded: ['restore.add_mappings'],
 };
 
 export function reasonOf(code: Json | undefined): ReasonCode {

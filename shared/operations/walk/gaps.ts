@@ -7,24 +7,51 @@ import { chiefProblems } from '../../policies/chief-problems.ts';
 import { type ReasonCode, reasonCodes, reasons } from '../../runs/reason-codes.ts';
 import { itemKey, type RunItem } from '../../runs/run-items.ts';
 import type { Ending } from '../../runs/run.ts';
+import { availabilityOf } from './availability.ts';
 
 export interface Gaps {
   readonly incomplete: number;
-  readonly first?: { readonly reason: ReasonCode; readonly message: string } | undefined;
+  /** Of the incomplete objects, the cause that a person can do most about. */
+  readonly first?: Cause | undefined;
+}
+
+export interface Cause {
+  readonly reason: ReasonCode;
+  readonly message: string;
+}
+
+/** From what a person can mend to what only passes. */
+const BY_REMEDY: readonly ReasonCode[] = [
+  'provider_permission_missing',
+  'provider_not_licensed',
+  'provider_access_denied',
+  'provider_rejected',
+];
+
+export function mostActionable(causes: readonly (Cause | undefined)[]): Cause | undefined {
+  const known = causes.filter((cause) => cause !== undefined);
+  return (
+    BY_REMEDY.flatMap((reason) => known.find((cause) => cause.reason === reason) ?? [])[0] ??
+    known[0]
+  );
 }
 
 function causeOf(item: PlainItem): Gaps['first'] {
   const problem = item.problems.find(({ severity }) => severity === 'error');
   const reason = reasonCodes.find((code) => code === problem?.code) ?? 'provider_rejected';
-  return problem && { reason, message: `"${item.name}": ${problem.message}` };
+  return (
+    problem && {
+      reason,
+      message: `${intuneTypeOf(item.collection).label}, "${item.name}": ${problem.message}`,
+    }
+  );
 }
 
 export function withGapsOf(gaps: Gaps, items: readonly PlainItem[]): Gaps {
   const incomplete = items.filter((item) => !isComplete(item));
-  const [first] = incomplete;
   return {
     incomplete: gaps.incomplete + incomplete.length,
-    first: gaps.first ?? (first && causeOf(first)),
+    first: mostActionable([gaps.first, ...incomplete.map(causeOf)]),
   };
 }
 
@@ -69,7 +96,9 @@ export function failedCollectionItems(
 }
 
 /** Not one list answered, or Intune has no licence and Entra gave only what every directory has. */
-export function nothingWasRead(collections: readonly CapturedCollection[]): boolean {
+export function nothingWasRead(all: readonly CapturedCollection[]): boolean {
+  const collections = all.filter(({ available }) => available !== false);
+  if (collections.length === 0) return false;
   const intune = collections.filter(({ collection }) => collection.startsWith('device'));
   const unlicensed =
     intune.length > 0 && intune.every((one) => one.reason_code === 'provider_not_licensed');
@@ -82,19 +111,24 @@ export function nothingWasRead(collections: readonly CapturedCollection[]): bool
   );
 }
 
+export function causeOfUnlisted({
+  collection,
+  reason_code,
+  message,
+}: Omit<CapturedCollection, 'count'>): Cause | undefined {
+  return (
+    reason_code && { reason: reason_code, message: `${intuneTypeOf(collection).label}: ${message}` }
+  );
+}
+
 export function endingOf(
   collections: readonly CapturedCollection[],
   gaps: Gaps,
-  result: JsonObject | undefined,
+  counted: JsonObject | undefined,
 ): Ending {
   const failed = collections.filter(({ complete }) => !complete);
-  const [first] = failed;
-  const cause = first?.reason_code
-    ? {
-        reason: first.reason_code,
-        message: `${intuneTypeOf(first.collection).label}: ${first.message}`,
-      }
-    : gaps.first;
+  const cause = mostActionable([...failed.map(causeOfUnlisted), gaps.first]);
+  const result = counted && { ...counted, ...availabilityOf(collections) };
   if (!cause) return { outcome: 'succeeded', result };
   const counts = [
     failed.length > 0 && `${failed.length} of ${collections.length} types could not be listed.`,
@@ -103,7 +137,7 @@ export function endingOf(
   return {
     outcome: nothingWasRead(collections) ? 'failed' : 'partially_succeeded',
     reason: cause.reason,
-    message: [...counts.filter(Boolean), cause.message].join(' '),
+    message: [cause.message.replace(/\.?$/, '.'), ...counts.filter(Boolean)].join(' '),
     nextSteps: [...new Set([...reasons[cause.reason].nextSteps, 'run.review_items' as const])],
     result,
   };

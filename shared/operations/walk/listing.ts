@@ -5,14 +5,19 @@
 import { chunksOf } from '../../async.ts';
 import type { CapturedCollection } from '../../backups/backup.ts';
 import { newId } from '../../ids.ts';
+import type { Cursor } from '../../intune/capture/index.ts';
 import { type IntuneType, intuneTypeOf } from '../../intune/registry/index.ts';
 import { hasSecrets } from '../../intune/secrets/index.ts';
 import type { JsonObject } from '../../json.ts';
-import type { ProviderError } from '../../microsoft/provider-error.ts';
 import type { ProviderStepContext } from '../operation.ts';
+import { failureOf, judgeUnlisted } from './availability.ts';
 import { pageOn } from './paging.ts';
+import type { Selection } from './selection.ts';
 
-type Context = Pick<ProviderStepContext<unknown, unknown>, 'services' | 'run' | 'graph'>;
+type Context = Pick<
+  ProviderStepContext<Selection, unknown>,
+  'services' | 'run' | 'graph' | 'tenant' | 'parameters'
+>;
 
 export interface Listed {
   readonly collection: string;
@@ -21,10 +26,8 @@ export interface Listed {
 
 export interface Listing {
   readonly collections: readonly CapturedCollection[];
-  /** The collections that have more pages, each with its next link, or null for its first page. */
-  readonly open: Readonly<Record<string, string | null>>;
-  /** For those, the path or link of the page that was read last. */
-  readonly previous?: Readonly<Record<string, string>>;
+  /** The collections that have more pages. The first release stored the next link alone, or null. */
+  readonly open: Readonly<Record<string, Cursor | string | null>>;
   readonly slices: readonly string[];
   /** The blob with the ids listed so far, by collection. */
   readonly seen?: string;
@@ -37,7 +40,7 @@ const SLICES_PER_STEP = 4;
 export function newListing(types: readonly IntuneType[]): Listing {
   return {
     collections: types.map(({ collection }) => ({ collection, count: 0, complete: false })),
-    open: Object.fromEntries(types.map(({ collection }) => [collection, null])),
+    open: Object.fromEntries(types.map(({ collection }) => [collection, {}])),
     slices: [],
   };
 }
@@ -79,18 +82,11 @@ export async function seenIds({ services }: Context, listing: Listing): Promise<
   return listing.seen ? services.work.getJson<Seen>(listing.seen) : {};
 }
 
-export function describeFailure(type: IntuneType, error: ProviderError): string {
-  const needs = type.permissions.read.join(' and ');
-  const lead = error.reason === 'provider_permission_missing' ? `The app needs ${needs}. ` : '';
-  return `${lead}${error.message}`;
-}
-
 export async function listMore(context: Context, listing: Listing): Promise<Listing> {
   const sliceSize = context.services.settings.TENANTOPS_SLICE_SIZE;
   const seen = await seenIds(context, listing);
   const room = { left: sliceSize * SLICES_PER_STEP };
-  const open: Record<string, string> = {};
-  const previous: Record<string, string> = {};
+  const open: Record<string, Cursor> = {};
   const results = await Promise.all(
     listing.collections.map(async (before): Promise<[CapturedCollection, Listed[]]> => {
       const { collection } = before;
@@ -98,20 +94,17 @@ export async function listMore(context: Context, listing: Listing): Promise<List
       if (from === undefined) return [before, []];
       const type = intuneTypeOf(collection);
       const ids = new Set(seen[collection]);
-      const { objects, rest, failure } = await pageOn(
-        type,
-        context.graph,
-        { next: from, previous: listing.previous?.[collection] },
-        ids,
-        room,
-      );
+      const cursor = typeof from === 'string' ? { next: from } : (from ?? {});
+      const { objects, rest, failure } = await pageOn(type, context.graph, cursor, ids, room);
       seen[collection] = [...ids];
-      if (rest) [open[collection], previous[collection]] = [rest.next, rest.previous];
-      const cause = failure && {
-        reason_code: failure.reason,
-        message: describeFailure(type, failure),
-      };
-      const after = { collection, count: ids.size, complete: !rest && !failure, ...cause };
+      if (rest) open[collection] = rest;
+      const wasNamed = context.parameters.collections !== undefined;
+      const cause =
+        failure &&
+        (ids.size > 0
+          ? failureOf(type, failure)
+          : await judgeUnlisted(context, type, failure, wasNamed));
+      const after = { collection, count: ids.size, complete: !rest, ...cause };
       return [after, objects.map((object) => ({ collection, object }))];
     }),
   );
@@ -126,7 +119,6 @@ export async function listMore(context: Context, listing: Listing): Promise<List
   return {
     collections: results.map(([collection]) => collection),
     open,
-    previous,
     slices: [...listing.slices, ...added],
     seen: seenBlob,
   };

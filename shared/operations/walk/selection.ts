@@ -21,6 +21,7 @@ export function selectedTypes({ collections }: Selection): readonly IntuneType[]
   return collections?.map(intuneTypeOf) ?? intuneTypes;
 }
 
+/** Without those that only optional types need. */
 export const readPermissions = [
-  ...new Set(intuneTypes.flatMap((type) => type.permissions.read)),
+  ...new Set(intuneTypes.flatMap((type) => (type.optional ? [] : type.permissions.read))),
 ].toSorted();

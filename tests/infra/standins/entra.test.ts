@@ -8,6 +8,7 @@ import {
 import { createRemoteJWKSet, decodeJwt, jwtVerify } from 'jose';
 import { generate } from 'selfsigned';
 import { afterAll, describe, expect, it, vi } from 'vitest';
+import { HOST_DIRECTORY } from '../../../infra/local/standins/index.ts';
 import type { SandboxTenant } from '../../../infra/local/standins/index.ts';
 import { requestToken, signIn, useStandIns } from './harness.ts';
 
@@ -93,7 +94,9 @@ describe('client credentials', () => {
     vi.stubEnv('IDENTITY_ENDPOINT', context.standIns.identityEndpoint);
     vi.stubEnv('IDENTITY_HEADER', context.standIns.identityHeader);
     const identity = new ManagedIdentityCredential();
-    const { entraTenantId, clientId, app } = context.standIns.sandbox.addTenant();
+    const { entraTenantId, clientId, app } = context.standIns.sandbox.addTenant({
+      id: HOST_DIRECTORY,
+    });
     const getToken = (scope = 'api://AzureADTokenExchange/.default') =>
       new ClientAssertionCredential(
         entraTenantId,

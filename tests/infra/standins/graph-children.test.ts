@@ -56,7 +56,7 @@ it('links one profile to another by reference', async () => {
       `${PROFILES}/${body.id}/microsoft.graph.iosScepCertificateProfile/rootCertificate`,
     ),
   ).toMatchObject({ displayName: 'Root' });
-  const link = `${PROFILES}/${body.id}/rootCertificate`;
+  const link = `${PROFILES}/${body.id}/microsoft.graph.iosScepCertificateProfile/rootCertificate`;
   expect([await graph.status('DELETE', `${link}/$ref`), await graph.status('GET', link)]).toEqual([
     204, 404,
   ]);
@@ -77,7 +77,10 @@ it('lists a relationship between apps at both ends', async () => {
 it('serves a catalog secret as a token that cannot be written back', async () => {
   const graph = await context.tenant();
   const path = `${DM}/configurationPolicies`;
-  const simpleSettingValue = { value: 'hunter2', valueState: 'notEncrypted' };
+  const simpleSettingValue = typed('deviceManagementConfigurationSecretSettingValue', {
+    value: 'hunter2',
+    valueState: 'notEncrypted',
+  });
   const settingInstance = typed('deviceManagementConfigurationSimpleSettingInstance', {
     settingDefinitionId: 'key',
     simpleSettingValue,
@@ -188,7 +191,7 @@ it("adds a notification template's messages one by one", async () => {
     graph.status('PATCH', `${path}/localizedNotificationMessages/${id}`, body);
   expect([await patch(message), await patch({ subject: 'Hi' })]).toEqual([400, 200]);
   expect(await graph.get(`${path}?$expand=localizedNotificationMessages`)).toMatchObject({
-    defaultLocale: 'en-GB',
+    defaultLocale: 'en-gb',
     localizedNotificationMessages: [{ subject: 'Hi' }],
   });
 });

@@ -63,13 +63,18 @@ describe('what a read leaves out', () => {
   it.each([
     [`${DM}/deviceManagementScripts`, 'scriptContent', base64('dir'), ''],
     [`${DM}/deviceHealthScripts`, 'remediationScriptContent', base64('dir'), ''],
-    [`${DM}/reusablePolicySettings`, 'settingInstance', { a: 1 }, '?$select=settingInstance'],
+    [
+      `${DM}/reusablePolicySettings`,
+      'settingInstance',
+      { settingDefinitionId: 'a' },
+      '?$select=settingInstance',
+    ],
     [`${APPS}/mobileApps`, 'roleScopeTagIds', ['7'], ''],
   ])('%s lists without %s', async (path, key, value, query) => {
     const graph = await context.tenant();
     const { id } = graph.directory.add(path, { displayName: 'One', [key]: value });
     expect((await graph.list(path))[0][key] ?? []).toEqual([]);
-    expect((await graph.get(`${path}/${id}${query}`))[key]).toEqual(value);
+    expect(await graph.get(`${path}/${id}${query}`)).toMatchObject({ [key]: value });
   });
 
   it.each([

@@ -1,6 +1,6 @@
 import type { Directory } from '../../../infra/local/standins/types/directory.ts';
 import type { Foundations } from './foundations.ts';
-import { AM, exclude, include, typed } from './shapes.ts';
+import { AM, base64, exclude, include, simpleSetting, typed } from './shapes.ts';
 
 export function seedAppPolicies({ add, app, staff, kiosks }: Foundations) {
   const assignments = [include(staff), exclude(kiosks)];
@@ -24,12 +24,25 @@ export function seedAppPolicies({ add, app, staff, kiosks }: Foundations) {
     encryptAppData: true,
   });
   add(`${AM}/windowsManagedAppProtections`, 'Edge data', {
-    ...targeting('windowsAppIdentifier', { windowsAppId: 'com.microsoft.edge' }),
+    assignments,
+    apps: [
+      {
+        mobileAppIdentifier: typed('windowsAppIdentifier', { windowsAppId: 'com.microsoft.edge' }),
+      },
+    ],
     ...offline,
   });
   add(`${AM}/targetedManagedAppConfigurations`, 'Outlook options', {
     ...ios,
     customSettings: [{ name: 'FocusedInbox', value: 'false' }],
+    settings: [
+      {
+        settingInstance: simpleSetting(
+          'com.microsoft.edge.mamedgeappconfigsettings.homepagelocation',
+          'https://example.com',
+        ),
+      },
+    ],
   });
   const protection = {
     assignments,
@@ -40,7 +53,16 @@ export function seedAppPolicies({ add, app, staff, kiosks }: Foundations) {
     ...protection,
     protectedAppLockerFiles: [{ displayName: 'Office', file: 'PHJ1bGVzLz4=' }],
   });
-  add(`${AM}/mdmWindowsInformationProtectionPolicies`, 'Enrolled PCs', protection);
+  add(`${AM}/mdmWindowsInformationProtectionPolicies`, 'Enrolled PCs', {
+    ...protection,
+    exemptAppLockerFiles: [{ displayName: 'Tools', file: 'PHJ1bGVzLz4=' }],
+  });
+  add(`${AM}/iosLobAppProvisioningConfigurations`, 'In-house apps', {
+    assignments,
+    payloadFileName: 'apps.mobileprovision',
+    payload: base64('profile'),
+    expirationDateTime: '2099-01-01T00:00:00Z',
+  });
   add(
     `${AM}/mobileAppConfigurations`,
     'Outlook account',

@@ -6,7 +6,9 @@ import {
   CA,
   CATALOG,
   COMPLIANCE,
+  DEFENDER,
   DM,
+  STRENGTHS,
   PROFILES,
   base64,
   exclude,
@@ -86,6 +88,15 @@ function editsOf({ kiosks, installer }: Seeded): [string, string, (object: any) 
         ],
       }),
     ],
+    [`${AM}/mobileAppCategories`, 'Mail', () => ({ displayName: 'Post' })],
+    [`${AM}/mobileApps`, 'Outlook', () => ({ categories: [] })],
+    [`${AM}/targetedManagedAppConfigurations`, 'Outlook options', () => ({ settings: [] })],
+    [
+      `${AM}/mdmWindowsInformationProtectionPolicies`,
+      'Enrolled PCs',
+      () => ({ exemptAppLockerFiles: [] }),
+    ],
+    [STRENGTHS, 'Security keys', () => ({ combinationConfigurations: [] })],
     [`${CA}/namedLocations`, 'Office', () => ({ isTrusted: false })],
     [
       `${CA}/policies`,
@@ -128,6 +139,8 @@ export function drift(directory: Directory, seeded: Seeded) {
       .find((one) => [one.profileName, one.displayName, one.name].includes(name))!;
     directory.update(collection, object.id, { ...edit(object) });
   }
+  directory.update(`${DM}/mobileThreatDefenseConnectors`, DEFENDER, { windowsEnabled: false });
+  directory.add(`${DM}/remoteAssistanceSettings`, { remoteAssistanceState: 'disabled' });
   directory.add(`${DM}/settings`, {
     deviceComplianceCheckinThresholdDays: 90,
     isScheduledActionEnabled: true,

@@ -1,6 +1,6 @@
 import type { Directory } from '../../../infra/local/standins/types/directory.ts';
 import type { Foundations } from './foundations.ts';
-import { CA, DM, base64, exclude, include, typed } from './shapes.ts';
+import { CA, DEFENDER, DM, STRENGTHS, base64, exclude, include, typed } from './shapes.ts';
 
 export function seedEnrollment(
   directory: Directory,
@@ -53,8 +53,14 @@ export function seedEnrollment(
       displayName: 'Company iPads',
       description: 'Sample',
       supervisedModeEnabled: true,
+      isDefault: true,
     }),
   );
+  add(`${DM}/androidDeviceOwnerEnrollmentProfiles`, 'Scanners', {
+    enrollmentMode: 'corporateOwnedDedicatedDevice',
+    tokenExpirationDateTime: '2020-01-01T00:00:00Z',
+    tokenValue: 'android-token-marker',
+  });
   add(`${DM}/termsAndConditions`, 'Device terms', {
     title: 'Terms',
     acceptanceStatement: 'I agree.',
@@ -76,6 +82,39 @@ export function seedEnrollment(
   });
 }
 
+export function seedTenantRules(directory: Directory, { add, admins }: Foundations) {
+  directory.update(`${DM}/mobileThreatDefenseConnectors`, DEFENDER, { windowsEnabled: true });
+  directory.add(`${DM}/remoteAssistanceSettings`, {
+    remoteAssistanceState: 'enabled',
+    blockChat: true,
+  });
+  directory.add(`${DM}/managedDeviceCleanupRules`, {
+    displayName: 'Old phones',
+    description: 'Sample',
+    deviceCleanupRulePlatformType: 'ios',
+    deviceInactivityBeforeRetirementInDays: 90,
+  });
+  directory.add(`${DM}/operationApprovalPolicies`, {
+    displayName: 'Wipes',
+    description: 'Sample',
+    policyType: 'deviceWipe',
+    approverGroupIds: [admins.id],
+  });
+  const { id } = add(`${DM}/microsoftTunnelConfigurations`, 'Gateway', {
+    network: '169.254.0.0/16',
+    listenPort: 443,
+  });
+  const site = add(`${DM}/microsoftTunnelSites`, 'Head office', {
+    publicAddress: 'tunnel.example.com',
+    microsoftTunnelConfiguration: { id },
+  });
+  add(
+    `${DM}/deviceConfigurations`,
+    'Tunnel',
+    typed('iosVpnConfiguration', { connectionName: 'Tunnel', microsoftTunnelSiteId: site.id }),
+  );
+}
+
 export function seedCloud(directory: Directory, { staff, admins }: Foundations) {
   const assignments = [
     { target: typed('cloudPcManagementGroupAssignmentTarget', { groupId: staff.id }) },
@@ -93,6 +132,10 @@ export function seedCloud(directory: Directory, { staff, admins }: Foundations) 
     assignments,
   });
   directory.add(`organization/${directory.id}/branding/localizations`, {
+    id: '0',
+    signInPageText: 'Welcome',
+  });
+  directory.add(`organization/${directory.id}/branding/localizations`, {
     id: 'de-DE',
     signInPageText: 'Willkommen',
   });
@@ -104,10 +147,16 @@ export function seedCloud(directory: Directory, { staff, admins }: Foundations) 
       ipRanges: [typed('iPv4CidrRange', { cidrAddress: '192.0.2.0/24' })],
     }),
   );
-  const keys = directory.add(`${CA}/authenticationStrengths/policies`, {
+  const keys = directory.add(STRENGTHS, {
     displayName: 'Security keys',
     description: 'Sample',
     allowedCombinations: ['fido2'],
+    combinationConfigurations: [
+      typed('fido2CombinationConfiguration', {
+        appliesToCombinations: ['fido2'],
+        allowedAAGUIDs: ['de1e552d-db1d-4423-a619-566b625cdc84'],
+      }),
+    ],
   });
   directory.add(`${CA}/authenticationContextClassReferences`, {
     id: 'c1',

@@ -21,6 +21,7 @@ export function seedFoundations(directory: Directory) {
       ...properties,
     });
 
+  const category = directory.add(`${AM}/mobileAppCategories`, { displayName: 'Mail' });
   const role = add(
     `${DM}/roleDefinitions`,
     'Auditor',
@@ -81,6 +82,7 @@ export function seedFoundations(directory: Directory) {
       typed('iosStoreApp', {
         publisher: 'Microsoft',
         bundleId: 'com.microsoft.Office.Outlook',
+        categories: [category],
         assignments: [
           {
             ...include(given.staff),
@@ -104,6 +106,7 @@ export function seedFoundations(directory: Directory) {
         ],
       }),
     ),
+    category,
     addresses: directory.add(`${DM}/reusablePolicySettings`, {
       displayName: 'Office addresses',
       description: 'Sample',

@@ -6,7 +6,7 @@ import {
   seedScriptsAndUpdates,
   seedSettingPolicies,
 } from './devices.ts';
-import { seedCloud, seedEnrollment } from './enrollment.ts';
+import { seedCloud, seedEnrollment, seedTenantRules } from './enrollment.ts';
 import { seedFoundations } from './foundations.ts';
 import { seedRecords } from './prerequisites.ts';
 
@@ -23,6 +23,7 @@ export function seedEveryType(directory: Directory) {
   seedScriptsAndUpdates(foundations);
   seedEnrollment(directory, foundations);
   seedCloud(directory, foundations);
+  seedTenantRules(directory, foundations);
   seedAppPolicies(foundations);
   seedPolicySet(directory, foundations, restrictions, compliance);
   seedRecords(directory);

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Directory } from '../../../infra/local/standins/types/directory.ts';
-import { AM, DM, typed } from './shapes.ts';
+import { AM, DEFENDER, DM, typed } from './shapes.ts';
 
 /** What the samples need and a restore cannot create. Each directory gets its own ids. */
 export function seedPrerequisites(directory: Directory) {
@@ -17,6 +17,7 @@ export function seedPrerequisites(directory: Directory) {
     targetNamespace: 'Mozilla.Policies.Firefox',
     definitions: [{ ...definition, presentations: [presentation] }],
   });
+  directory.add(`${DM}/mobileThreatDefenseConnectors`, { id: DEFENDER, partnerState: 'available' });
   return {
     staff: directory.addGroup('Staff'),
     kiosks: directory.addGroup("Kiosks & O'Brien's #1"),
@@ -51,6 +52,10 @@ export function seedRecords(directory: Directory) {
   });
   directory.add(`${DM}/deviceManagementPartners`, { displayName: 'Jamf', isConfigured: true });
   directory.add(`${DM}/remoteAssistancePartners`, { displayName: 'TeamViewer' });
+  directory.add(`${DM}/virtualEndpoint/onPremisesConnections`, {
+    displayName: 'Head office',
+    healthCheckStatus: 'passed',
+  });
   directory.add(`${DM}/windowsAutopilotDeviceIdentities`, {
     serialNumber: 'SN-0001',
     groupTag: 'kiosk',

@@ -5,6 +5,9 @@ export const CATALOG = `${DM}/configurationPolicies`;
 export const PROFILES = `${DM}/deviceConfigurations`;
 export const COMPLIANCE = `${DM}/deviceCompliancePolicies`;
 export const FILTERS = `${DM}/assignmentFilters`;
+export const STRENGTHS = `${CA}/authenticationStrengths/policies`;
+export const ENROLLMENT = `${DM}/deviceEnrollmentConfigurations`;
+export const DEFENDER = 'fc780465-2017-40d4-a0c5-307022471b92';
 export const TAGS = `${DM}/roleScopeTags`;
 
 export const base64 = (text: string) => Buffer.from(text).toString('base64');

@@ -19,6 +19,14 @@ const captured = z.object({
   collection: collectionPath,
   count,
   complete: z.boolean().describe('Every object of it was listed'),
+  available: z
+    .literal(false)
+    .optional()
+    .describe('False for a type that the tenant does not have. That is no gap'),
+  missing_permissions: z
+    .array(text('Policy.Read.DeviceConfiguration'))
+    .optional()
+    .describe('With these, the type could also be protected'),
   reason_code: reasonCode.optional(),
   message: z.string().optional(),
 });
@@ -49,6 +57,11 @@ export const backupDetail = named(
         id: text(EXAMPLE_ID),
         name: text('All laptops').nullable(),
         state: z.enum(['found', 'missing', 'unreadable']),
+        traits: z
+          .record(z.string(), z.string())
+          .optional()
+          .describe('What tells it from a namesake'),
+        missing_permissions: z.array(text('Group.Read.All')).optional(),
       }),
     ),
   }),

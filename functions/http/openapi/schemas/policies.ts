@@ -53,6 +53,16 @@ export const policyType = named(
       read: z.array(text('DeviceManagementConfiguration.Read.All')),
       write: z.array(text('DeviceManagementConfiguration.ReadWrite.All')),
     }),
+    optional: z
+      .boolean()
+      .describe('An app without its permission leaves it out, and is not at fault'),
+    can_be_absent: z.boolean().describe('A licence or a cloud may not have it'),
+    evidence: z.object({
+      basis: z
+        .enum(['live report', 'documents', 'guess'])
+        .describe('What its rules rest on at best'),
+      source: text('IntuneManagement'),
+    }),
   }),
 );
 

@@ -2,7 +2,7 @@ import { createHash, X509Certificate } from 'node:crypto';
 import { decodeProtectedHeader, jwtVerify, type ProtectedHeaderParameters } from 'jose';
 import type { SandboxRequest } from '../types/sandbox.ts';
 import { aadsts } from './errors.ts';
-import { EXCHANGE_AUDIENCE, IDENTITY_PRINCIPAL } from './managed-identity.ts';
+import { EXCHANGE_AUDIENCE, HOST_DIRECTORY, IDENTITY_PRINCIPAL } from './managed-identity.ts';
 import type { Registration } from './registration.ts';
 import type { Signer } from './signer.ts';
 
@@ -57,6 +57,7 @@ export async function checkFederated(
 ): Promise<void> {
   const claims = await signer.verify(assertion);
   if (!app.federated || claims?.sub !== IDENTITY_PRINCIPAL) throw aadsts(70021);
+  if (app.homeDirectoryId !== HOST_DIRECTORY) throw aadsts(700236);
   if (!EXCHANGE_AUDIENCE.test(String(claims.aud))) throw aadsts(700212);
 }
 

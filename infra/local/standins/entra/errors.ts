@@ -10,6 +10,11 @@ const ERRORS = {
   700016: [400, 'unauthorized_client', 'The application was not found in the directory.'],
   700027: [401, 'invalid_client', 'The client assertion failed signature validation.'],
   700212: [401, 'invalid_client', 'No federated identity record matches the assertion audience.'],
+  700236: [
+    400,
+    'invalid_request',
+    'Tokens of this issuer may not be used for federated identity credential flows for applications registered in this tenant.',
+  ],
   900023: [400, 'invalid_request', 'The tenant identifier is neither a GUID nor a domain name.'],
   1000502: [401, 'invalid_client', 'The certificate is not within its validity window.'],
   7000112: [400, 'unauthorized_client', 'The application is disabled.'],

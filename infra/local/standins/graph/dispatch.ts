@@ -1,6 +1,7 @@
 import type { Reply } from '../http/reply.ts';
 import type { GraphObject } from '../types/directory.ts';
 import { withApproval } from './protocol/approval.ts';
+import { checkAvailable } from './protocol/availability.ts';
 import type { Call } from './protocol/call.ts';
 import {
   badRequest,
@@ -21,6 +22,9 @@ import { create, remove, update } from './resources/write.ts';
 import { holdsAny } from './rules/access.ts';
 import { matchKeys, placeOf } from './rules/index.ts';
 import type { Place, Rule } from './rules/rule.ts';
+import { addressOf } from './schema/address.ts';
+import { checkBody } from './schema/check-body.ts';
+import { fillReply } from './schema/fill-reply.ts';
 
 const LOOKUPS = ['getByIds', 'getRoleScopeTagsById'];
 const QUERY_OPTIONS = ['$select', '$expand', '$filter', '$top', '$skiptoken', '$count'];
@@ -42,16 +46,20 @@ export function dispatch(call: Call, throttle: Throttle): Reply {
 
   const write = isWrite(call.method, segments);
   throttle.admit(call, service, write);
+  if (place.rule.replicated) throttle.admitToConditionalAccess(call);
   if (intune && !call.tenant.record.licensed)
     throw badRequest('Request not applicable to target tenant.');
+  checkAvailable(call);
   authorize(call, place.rule, write);
   const option = Object.keys(call.query).find(
     (key) => key.startsWith('$') && !QUERY_OPTIONS.includes(key),
   );
   if (option) throw badRequest(`The query option '${option}' is not supported.`);
   checkParent(call, place);
+  const address = addressOf(call.segments, call.query);
+  checkBody(call, address);
 
-  const perform = (): Reply => route(call, place, rest);
+  const perform = (): Reply => fillReply(call, address, route(call, place, rest));
   return intune && write && call.tenant.behaviour.multiAdminApproval
     ? withApproval(call, perform)
     : perform();
@@ -112,8 +120,10 @@ function route(call: Call, place: Place, rest: string[]): Reply {
 
 function objectAt({ tenant, method }: Call, place: Place, id: string): GraphObject {
   const reading = method === 'GET';
-  const object =
-    findObject(tenant, place, id) ?? (reading ? lingeringObject(tenant, place, id) : undefined);
+  const latest = findObject(tenant, place, id);
+  const object = reading
+    ? ((latest && tenant.replicaOf(latest)) ?? lingeringObject(tenant, place, id))
+    : latest;
   if (object && !(reading && tenant.isHidden(object.id))) return object;
   if (place.rule.missingGives400 && !object) throw rejected('An error has occurred');
   throw place.rule.access.service === 'directory' ? directoryNotFound(id) : intuneNotFound(id);

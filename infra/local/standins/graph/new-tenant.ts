@@ -25,7 +25,23 @@ const ENROLLMENT_DEFAULTS: [type: string, kind: string, settings: Properties][] 
   ['windowsRestoreDeviceEnrollmentConfiguration', 'windowsRestore', { state: 'notConfigured' }],
 ];
 
-/** Adds what Intune puts in a tenant before anyone has configured it. */
+const SIGN_IN_DEFAULTS: Record<string, Properties> = {
+  authenticationMethodsPolicy: {
+    policyVersion: '1.5',
+    authenticationMethodConfigurations: [
+      {
+        '@odata.type': '#microsoft.graph.fido2AuthenticationMethodConfiguration',
+        id: 'Fido2',
+        state: 'disabled',
+      },
+    ],
+  },
+  authorizationPolicy: { displayName: 'Authorization Policy', allowInvitesFrom: 'everyone' },
+  deviceRegistrationPolicy: { userDeviceQuota: 50 },
+  identitySecurityDefaultsEnforcementPolicy: { isEnabled: false },
+};
+
+/** Adds what Intune and Entra put in a tenant before anyone has configured it. */
 export function addBuiltIns(directory: Directory): void {
   directory.add(SCOPE_TAGS, {
     id: '0',
@@ -49,6 +65,10 @@ export function addBuiltIns(directory: Directory): void {
     isScheduledActionEnabled: true,
     secureByDefault: false,
   });
+  directory.add('deviceManagement/remoteAssistanceSettings', { remoteAssistanceState: 'disabled' });
+  for (const [name, settings] of Object.entries(SIGN_IN_DEFAULTS)) {
+    directory.add(`policies/${name}`, { id: name, ...settings });
+  }
   const reads = RESOURCE_OPERATIONS.filter(({ actionName }) => actionName === 'Read');
   directory.add(ROLE_DEFINITIONS, {
     id: guidFrom('Read Only Operator'),

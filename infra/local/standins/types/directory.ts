@@ -23,6 +23,18 @@ export interface Behaviour {
   multiAdminApproval: boolean;
   /** How long an object created over HTTP stays missing from lists and gives 404. */
   readAfterCreateLagMs: number;
+  /** How long Conditional Access shows an object as it was, and refuses a new location in a policy. */
+  conditionalAccessLagMs: number;
+  /** Holds Conditional Access to one call in this time, with no `Retry-After`. Off at first. */
+  conditionalAccessIntervalMs: number;
+  /** Without it, Windows 365 denies every call. On at first. */
+  windows365Licence: boolean;
+  /** Denies every call to inventory policies, as Graph does for any application. Off at first. */
+  refusesInventoryPolicies: boolean;
+  /** Segments that the directory's cloud does not have, such as `hardwareConfigurations`. */
+  missingSegments: readonly string[];
+  /** Segments under which every read with `$expand` gets 504. */
+  expandTimesOut: readonly string[];
 }
 
 export interface ApprovalRequest {

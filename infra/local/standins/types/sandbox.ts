@@ -24,7 +24,7 @@ export interface AppOptions {
   secrets?: (string | SecretOptions)[];
   /** PEM certificates. */
   certificates?: string[];
-  /** Whether the app trusts the stand-in managed identity as a federated credential. */
+  /** Whether the app trusts the stand-in managed identity as a federated credential. That works only at home in `HOST_DIRECTORY`. */
   federated?: boolean;
   /** Client ids of the apps that own it, or `'self'`, which is the default. */
   owners?: string[];

@@ -1,13 +1,14 @@
 import type { Part } from '../intune-type.ts';
-import { childPath } from '../parts.ts';
+import { childPath, orCheaper } from '../parts.ts';
 import { DEFAULT_SCOPE_TAG } from '../reference-kinds.ts';
-import { intune, keyedBy, known, row } from '../row.ts';
+import { intune, keyedBy, known, row, documents, liveReport, omit, REFERENCE } from '../row.ts';
 import { type JsonObject, objectsOf, textOf } from '../../../json.ts';
 import { roleAssignmentWriter } from '../writers/role-assignments.ts';
 
 export const scopeTags = row({
   collection: 'deviceManagement/roleScopeTags',
   label: 'Scope tags',
+  evidence: documents(REFERENCE),
   permissions: intune('RBAC'),
   recognition: known(['roleScopeTag'], ['ScopeTags', 'Scope Tags'], ['isBuiltIn', 'displayName']),
   // The list accepts `$expand=assignments` and always answers that there are none.
@@ -31,6 +32,7 @@ export function filtersAlike(a: JsonObject, b: JsonObject): boolean {
 export const filters = row({
   collection: 'deviceManagement/assignmentFilters',
   label: 'Assignment filters',
+  evidence: liveReport('IntuneManagement'),
   permissions: intune('Configuration'),
   recognition: known(
     ['deviceAndAppManagementAssignmentFilter', 'payloadCompatibleAssignmentFilter'],
@@ -38,8 +40,17 @@ export const filters = row({
     ['platform', 'rule'],
   ),
   assignments: 'none',
-  volatile: ['payloads'],
+  volatile: ['payloads', 'evaluationMode'],
   write: {
+    restrain: (_wanted, live, { evaluationMode }) =>
+      evaluationMode && evaluationMode !== live?.evaluationMode
+        ? [
+            {
+              message:
+                'Its evaluationMode is left to Intune, since Graph fails on a write that has it.',
+            },
+          ]
+        : [],
     refusal: ({ changed }) =>
       FILTER_SORT.some((property) => changed.includes(property))
         ? 'The filter of this name is for another platform or kind of management. Rename one of them.'
@@ -48,14 +59,31 @@ export const filters = row({
   },
 });
 
+/** Tags come as ids, as objects or as both. An assignment that lost them would see everything. */
+function withTagIds(assignment: JsonObject): JsonObject {
+  const linked = objectsOf(assignment.roleScopeTags).flatMap(({ id }) => textOf(id) ?? []);
+  const rest = omit(assignment, ['roleScopeTags', 'roleScopeTags@odata.context']);
+  if (linked.length === 0) return rest;
+  const ids = [assignment.roleScopeTagIds ?? []].flat();
+  return { ...rest, roleScopeTagIds: [...new Set([...ids, ...linked])] };
+}
+
+const isBuiltInRole = (role: JsonObject): boolean =>
+  role.isBuiltIn === true || role.isBuiltInRoleDefinition === true;
+
 /** A role's own list of assignments leaves out their members and scopes. */
 const roleAssignments: Part = {
   name: 'roleAssignments',
   async read(_listed, path, graph) {
     const listed = await graph.list(`${path}/roleAssignments`);
-    const whole = listed.map((one) =>
-      graph.get(childPath('deviceManagement/roleAssignments', one)),
-    );
+    const whole = listed.map(async (one) => {
+      const own = childPath('deviceManagement/roleAssignments', one);
+      const withTags = await orCheaper(
+        (options) => graph.get(`${own}?$expand=roleScopeTags`, options),
+        () => graph.get(own),
+      );
+      return withTagIds(withTags);
+    });
     return { roleAssignments: await Promise.all(whole) };
   },
 };
@@ -63,6 +91,7 @@ const roleAssignments: Part = {
 export const roles = row({
   collection: 'deviceManagement/roleDefinitions',
   label: 'Roles',
+  evidence: liveReport('IntuneManagement, and real exports'),
   permissions: intune('RBAC'),
   recognition: known(
     ['(deviceAndAppManagement)?RoleDefinition'],
@@ -77,16 +106,27 @@ export const roles = row({
     roleAssignments: { ...keyedBy('displayName'), volatile: ['scopeMembers', 'roleDefinition'] },
   },
   sets: ['allowedResourceActions', 'notAllowedResourceActions', 'members', 'resourceScopes'],
-  tidy(content) {
+  tidy(content, raw) {
     for (const permission of objectsOf(content.rolePermissions)) delete permission.actions;
+    if (content.roleAssignments)
+      content.roleAssignments = objectsOf(content.roleAssignments).map(withTagIds);
+    if (!isBuiltInRole(raw)) return;
+    // Microsoft adds to its own roles as Intune grows.
+    delete content.rolePermissions;
+    delete content.description;
   },
   references: [
     { at: 'roleAssignments.members', kind: 'group' },
     { at: 'roleAssignments.resourceScopes', kind: 'group' },
     { at: 'roleAssignments.roleScopeTagIds', kind: 'scopeTag' },
+    {
+      at: 'roleAssignments.roleScopeTags.id',
+      kind: 'scopeTag',
+      nameIn: (holders) => textOf(holders.at(-1)?.displayName),
+    },
   ],
   write: {
-    isBuiltIn: (role) => role.isBuiltIn === true || role.isBuiltInRoleDefinition === true,
+    isBuiltIn: isBuiltInRole,
     children: [roleAssignmentWriter],
     grants: 'roleAssignments',
   },

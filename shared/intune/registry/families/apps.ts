@@ -1,7 +1,24 @@
-import { objectsOf } from '../../../json.ts';
-import { childList } from '../parts.ts';
-import { intune, keyedBy, known, odataTypeOf, omit, row } from '../row.ts';
+import { type JsonObject, objectsOf, textOf } from '../../../json.ts';
+import { isBefore, passedDay } from '../deadlines.ts';
+import type { Part } from '../intune-type.ts';
+import { childList, childPath } from '../parts.ts';
+import { notEverywhere } from '../absence.ts';
+import {
+  intune,
+  keyedBy,
+  known,
+  odataTypeOf,
+  omit,
+  row,
+  documents,
+  liveReport,
+  pick,
+  valueAt,
+  REFERENCE,
+} from '../row.ts';
+import { linkWriter } from '../writers/links.ts';
 import { replacedBy } from '../writers/members.ts';
+import { idsOnly } from './profile-links.ts';
 
 const permissions = intune('Apps');
 
@@ -9,9 +26,47 @@ const permissions = intune('Apps');
 const CREATABLE =
   /^(webApp|windowsWebApp|\w+WebClip|iosStoreApp|windowsStoreApp|winGetApp|\w*OfficeSuiteApp|\w+Microsoft(Edge|Defender)App)$/i;
 
+const SCRIPT_LINKS = ['activeInstallScript', 'activeUninstallScript'];
+
+function scriptIdOf(app: JsonObject, link: string): string | undefined {
+  return textOf(valueAt(app, `${link}.targetId`));
+}
+
+/** A Win32 app's scripts lie beside its installer, and the app has only their ids. */
+const installScripts: Part = {
+  name: 'installScripts',
+  onlyFor: (app) => SCRIPT_LINKS.some((link) => scriptIdOf(app, link)),
+  async read(app, path, graph) {
+    const versions = `${path}/microsoft.graph.${odataTypeOf(app)}/contentVersions`;
+    const list = `${childPath(versions, { id: app.committedContentVersion ?? null })}/scripts`;
+    const scripts = SCRIPT_LINKS.map(async (link) => {
+      const id = scriptIdOf(app, link);
+      const script =
+        id && (await graph.get(`${childPath(list, { id })}?$select=displayName,content`));
+      return script ? [{ link, ...pick(script, ['displayName', 'content']) }] : [];
+    });
+    return { installScripts: (await Promise.all(scripts)).flat() };
+  },
+};
+
+export const appCategories = row({
+  collection: 'deviceAppManagement/mobileAppCategories',
+  label: 'App categories',
+  permissions,
+  evidence: liveReport('TenuVault'),
+  optional: true,
+  absentWhen: notEverywhere,
+  recognition: known(['mobileAppCategory'], ['App Categories']),
+  assignments: 'none',
+  write: {
+    isBuiltIn: (category) => textOf(category.lastModifiedDateTime)?.startsWith('0001') ?? false,
+  },
+});
+
 export const apps = row({
   collection: 'deviceAppManagement/mobileApps',
   label: 'Apps (without installers)',
+  evidence: liveReport('IntuneManagement'),
   permissions,
   recognition: known(
     ['\\w+App', '\\w+WebClip', 'windows\\w*(AppX|AppXBundle|MSI|XAP)'],
@@ -20,22 +75,32 @@ export const apps = row({
   ),
   // Only a read by id gives an app's scope tags.
   byId: { expand: ['categories'] },
-  parts: [childList('relationships')],
+  parts: [childList('relationships'), installScripts],
+  readLater: ['installScripts'],
   volatile: [
     'uploadState',
     'publishingState',
     'committedContentVersion',
     'size',
     'isFeatured',
-    'categories',
     'dependentAppCount',
     'supersedingAppCount',
     'supersededAppCount',
     'usedLicenseCount',
     'totalLicenseCount',
     'manifestHash',
+    ...SCRIPT_LINKS,
+    // The store's, and not the administrator's.
+    'appTracks',
+    'releaseDateTime',
+    'revokeLicenseActionResults',
+    'supportsOemConfig',
+    'vppTokenAppleId',
+    'vppTokenDisplayName',
+    'vppTokenOrganizationName',
   ],
   members: {
+    categories: { ...keyedBy('id'), keepsId: true },
     relationships: {
       ...keyedBy('targetId'),
       volatile: [
@@ -54,6 +119,7 @@ export const apps = row({
     },
   },
   tidy(content) {
+    if (content.categories) content.categories = idsOnly(content.categories);
     if (!Array.isArray(content.relationships)) return;
     // Graph lists a relationship at both ends. It belongs to the parent.
     content.relationships = objectsOf(content.relationships)
@@ -67,17 +133,36 @@ export const apps = row({
       kind: (relationship) => (relationship.targetType === 'parent' ? undefined : 'app'),
     },
     { at: 'vppTokenId', kind: 'vppToken' },
+    {
+      at: 'categories.id',
+      kind: 'appCategory',
+      nameIn: (holders) => textOf(holders.at(-1)?.displayName),
+    },
   ],
   write: {
     refusal: ({ source, live }) =>
       live || CREATABLE.test(odataTypeOf(source))
         ? undefined
         : `A ${odataTypeOf(source)} needs its installer or its store. Add the app in the admin center, then restore again.`,
+    cautions({ assignments, changed, live }) {
+      const day =
+        (!live || changed.includes('assignments')) &&
+        passedDay([...assignments], 'deadlineDateTime');
+      return [
+        day && `Its installation deadline of ${day} has passed, so devices install it at once.`,
+      ];
+    },
     slowToAppear: true,
     isReady: (app) => app.publishingState !== 'processing',
     // Much of an app is fixed once it exists, and Graph refuses even an unchanged value of it.
     update: 'PATCH of changes',
-    children: [replacedBy('relationships', 'updateRelationships')],
+    createOnly: (app) =>
+      odataTypeOf(app) === 'winGetApp' ? ['packageIdentifier', 'installExperience'] : ['appUrl'],
+    neverWritten: ['installScripts'],
+    children: [
+      replacedBy('relationships', 'updateRelationships'),
+      linkWriter({ property: 'categories', collection: appCategories.collection, toMany: true }),
+    ],
     assign: { key: 'mobileAppAssignments' },
   },
 });
@@ -85,6 +170,7 @@ export const apps = row({
 export const deviceAppConfigurations = row({
   collection: 'deviceAppManagement/mobileAppConfigurations',
   label: 'App configuration for managed devices',
+  evidence: liveReport('Terraform provider for Microsoft 365'),
   permissions,
   recognition: known(
     ['\\w+MobileAppConfiguration', 'androidManagedStoreAppConfiguration'],
@@ -96,4 +182,23 @@ export const deviceAppConfigurations = row({
   distinguishedBy: ['@odata.type'],
   references: [{ at: 'targetedMobileApps', kind: 'app' }],
   write: { assign: { action: 'microsoft.graph.managedDeviceMobileAppConfiguration/assign' } },
+});
+
+export const provisioningProfiles = row({
+  collection: 'deviceAppManagement/iosLobAppProvisioningConfigurations',
+  label: 'iOS app provisioning profiles',
+  permissions,
+  evidence: documents(REFERENCE),
+  optional: true,
+  absentWhen: notEverywhere,
+  recognition: known(['iosLobAppProvisioningConfiguration'], ['iOS App Provisioning Profiles']),
+  byId: {},
+  stampCoversParts: true,
+  write: {
+    refusal: ({ source, live, changed }) =>
+      isBefore(source.expirationDateTime) && (!live || changed.includes('payload'))
+        ? `The profile expired on ${passedDay(source, 'expirationDateTime')}. Get a new one from Apple.`
+        : undefined,
+    assign: { key: 'iOSLobAppProvisioningConfigAssignments' },
+  },
 });

@@ -1,15 +1,34 @@
-import { type JsonObject, objectsOf } from '../../../json.ts';
+import { type JsonObject, objectsOf, textOf } from '../../../json.ts';
 import type { GraphReader } from '../../../microsoft/graph.ts';
-import { ProviderError } from '../../../microsoft/provider-error.ts';
+import { hasStatus, ProviderError } from '../../../microsoft/provider-error.ts';
 import type { IntuneType, Part } from '../intune-type.ts';
-import { hasStatus, orPlain } from '../parts.ts';
-import { intune, keyedBy, known, odataTypeOf, row } from '../row.ts';
+import { deniedDespitePermission, notEverywhere } from '../absence.ts';
+import { isBefore } from '../deadlines.ts';
+import { orCheaper } from '../parts.ts';
+import {
+  intune,
+  keyedBy,
+  known,
+  odataTypeOf,
+  row,
+  documents,
+  forEachObject,
+  guess,
+  liveReport,
+  REFERENCE,
+  valueAt,
+} from '../row.ts';
+import { needsConnector, tidyOnboarding } from './defender-onboarding.ts';
+import * as enrollment from './enrollment-policies.ts';
 
 type ReadSettings = (path: string, graph: GraphReader) => Promise<JsonObject[]>;
 
 /** Graph gives 25 settings a page unless asked for more. */
 const pagedSettings: ReadSettings = (path, graph) =>
-  orPlain(graph.list(`${path}/settings?$top=1000`), () => graph.list(`${path}/settings`));
+  orCheaper(
+    (options) => graph.list(`${path}/settings?$top=1000`, options),
+    () => graph.list(`${path}/settings`),
+  );
 
 const expandedSettings: ReadSettings = async (path, graph) => {
   const { settings, 'settings@odata.nextLink': link } = await graph.get(`${path}?$expand=settings`);
@@ -77,6 +96,8 @@ export const builtOfSettings = {
 export const reusableSettings = row({
   collection: 'deviceManagement/reusablePolicySettings',
   label: 'Reusable settings',
+  evidence: documents(REFERENCE),
+  absentWhen: notEverywhere,
   permissions: intune('Configuration'),
   recognition: known(
     ['deviceManagementReusablePolicySetting'],
@@ -88,25 +109,71 @@ export const reusableSettings = row({
   assignments: 'none',
   volatile: ['referencingConfigurationPolicyCount', 'referencingConfigurationPolicies'],
   members: settingMembers,
-  write: { update: 'PUT' },
+  distinguishedBy: ['settingDefinitionId'],
+  write: { update: 'PUT', slowToAppear: true },
 });
+
+function passedEnforcement(policy: JsonObject): string | undefined {
+  let caution: string | undefined;
+  forEachObject(policy.settings, (instance) => {
+    const deadline = valueAt(instance, 'simpleSettingValue.value');
+    if (instance.settingDefinitionId !== 'enforcement_targetlocaldatetime' || !isBefore(deadline))
+      return;
+    caution = `Its update deadline of ${textOf(deadline)} has passed, so devices may be forced to update at once.`;
+  });
+  return caution;
+}
 
 export const settingsCatalog = row({
   ...builtOfSettings,
   collection: 'deviceManagement/configurationPolicies',
   label: 'Settings catalog',
+  evidence: liveReport('Terraform provider for Microsoft 365, and real exports'),
   recognition: known(
     ['deviceManagementConfigurationPolicy'],
     ['SettingsCatalog', 'Settings Catalog'],
     ['platforms', 'technologies'],
     ['name', 'settings'],
   ),
+  parts: [...builtOfSettings.parts, enrollment.deviceGroups],
+  readLater: [enrollment.DEVICE_GROUPS],
+  volatile: ['settingCount'],
+  members: { ...settingMembers, [enrollment.DEVICE_GROUPS]: keyedBy('targetId') },
+  tidy(content) {
+    builtOfSettings.tidy(content);
+    enrollment.tidyOrigin(content);
+    tidyOnboarding(content);
+  },
+  // A policy cannot change its template, though the template's version, after the `_`, can move.
+  traits: (policy) => ({
+    template:
+      'templateReference' in policy
+        ? (textOf(valueAt(policy, 'templateReference.templateId')) ?? '').split('_')[0]
+        : undefined,
+  }),
+  references: [...builtOfSettings.references, ...enrollment.enrollmentReferences],
+  write: {
+    refusal: ({ changed }) =>
+      changed.includes('creationSource')
+        ? 'The policy of this name belongs to another enrollment token, or is of another kind. Rename one of them.'
+        : undefined,
+    cautions: ({ source }) => [passedEnforcement(source)],
+    unmetNeed: needsConnector,
+    causeOf: enrollment.deviceGroupFailure,
+    update: 'PUT',
+    createOnly: ['creationSource'],
+    children: [enrollment.priorityWriter, enrollment.deviceGroupWriter],
+    rank: 'priorityMetaData',
+    grants: enrollment.DEVICE_GROUPS,
+  },
 });
 
 export const inventoryPolicies = row({
   ...builtOfSettings,
   collection: 'deviceManagement/inventoryPolicies',
   label: 'Inventory policies',
+  evidence: guess('Live reports say only that Graph refuses every application'),
+  absentWhen: [...notEverywhere, deniedDespitePermission('Graph lets no application read it.')],
   parts: [listedOrExpandedSettings],
   recognition: known(
     ['deviceManagementInventoryPolicy'],

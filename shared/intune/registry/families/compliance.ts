@@ -1,8 +1,9 @@
 import { type JsonObject, objectsOf } from '../../../json.ts';
 import type { ReferenceRule } from '../intune-type.ts';
-import { childList } from '../parts.ts';
+import { listWith } from '../parts.ts';
 import { NO_ID } from '../reference-kinds.ts';
-import { intune, keyedBy, known, row } from '../row.ts';
+import { notEverywhere } from '../absence.ts';
+import { intune, keyedBy, known, row, documents, liveReport, REFERENCE } from '../row.ts';
 import { builtOfSettings, listedOrExpandedSettings } from './catalog.ts';
 import { defaultRules, namedRules, scheduledActionWriter } from '../writers/scheduled-actions.ts';
 
@@ -30,6 +31,7 @@ function tidyActions(content: JsonObject): void {
 export const compliancePolicies = row({
   collection: 'deviceManagement/deviceCompliancePolicies',
   label: 'Compliance policies',
+  evidence: liveReport('Terraform provider for Microsoft 365, and real exports'),
   permissions: intune('Configuration'),
   recognition: known(
     ['(android|aosp|ios|macOS|windows|default)\\w*CompliancePolicy'],
@@ -77,6 +79,8 @@ export const catalogCompliancePolicies = row({
   ...builtOfSettings,
   collection: 'deviceManagement/compliancePolicies',
   label: 'Compliance policies (Linux)',
+  evidence: documents(REFERENCE),
+  absentWhen: notEverywhere,
   recognition: known(
     ['deviceManagementCompliancePolicy'],
     ['CompliancePoliciesV2', 'Compliance Policies'],
@@ -84,7 +88,17 @@ export const catalogCompliancePolicies = row({
   ),
   parts: [
     listedOrExpandedSettings,
-    childList('scheduledActionsForRule', '?$expand=scheduledActionConfigurations'),
+    {
+      name: 'scheduledActionsForRule',
+      read: async (_listed, path, graph) => ({
+        scheduledActionsForRule: await listWith(
+          `${path}/scheduledActionsForRule`,
+          'scheduledActionConfigurations',
+          'list',
+          graph,
+        ),
+      }),
+    },
   ],
   stampCoversParts: false,
   members: { ...builtOfSettings.members, ...actionMembers },

@@ -1,15 +1,58 @@
-import { intune, keyedBy, known, row } from '../row.ts';
+import { notEverywhere } from '../absence.ts';
+import {
+  intune,
+  keyedBy,
+  known,
+  row,
+  documents,
+  liveReport,
+  odataTypeOf,
+  REFERENCE,
+} from '../row.ts';
+import { type JsonObject, textOf } from '../../../json.ts';
+import type { Note } from '../write-rules.ts';
+import { needsConnector, tidyOnboarding } from './defender-onboarding.ts';
 import { omaPlainText, tidyOmaSettings } from './oma-settings.ts';
-import { idsOnly, linkProperties, linkReferences, profileLinks } from './profile-links.ts';
-import { linkWriters, withBoundLinks } from '../writers/links.ts';
+import {
+  idsOnly,
+  linkProperties,
+  linkReferences,
+  profileLinks,
+  writableLinks,
+} from './profile-links.ts';
+import { createBinding, linkWriter } from '../writers/links.ts';
 import { replacedBy } from '../writers/members.ts';
 
 const PRIVACY_ACTION = 'windowsPrivacyAccessControls';
 const PLATFORMS = 'android|aosp|ios|macOS|windows(?!10EnrollmentCompletion|RestoreDevice)';
 
+const UPDATES = ['quality', 'feature'];
+
+/** A pause is operational state. Writing its flag would start a new one, or end the one that runs. */
+function pausesLeft(_wanted: JsonObject, live: JsonObject | undefined, source: JsonObject): Note[] {
+  return UPDATES.flatMap((updates) => {
+    const [was, is] = [source, live].map((ring) => ring?.[`${updates}UpdatesPaused`] === true);
+    if (was === is) return [];
+    const state = was
+      ? 'were paused at the backup, and are not paused again'
+      : 'are paused in the target, and stay so';
+    return [
+      { message: `Its ${updates} updates ${state}. Pause or resume them in the admin center.` },
+    ];
+  });
+}
+
+/** Graph can give null for a Wi-Fi key that is set, and then nothing else says so. */
+function lacksWifiKey({ wiFiSecurityType, wifiSecurityType, preSharedKey }: JsonObject): boolean {
+  return /personal|wep/i.test(textOf(wiFiSecurityType ?? wifiSecurityType) ?? '') && !preSharedKey;
+}
+
 export const deviceConfigurations = row({
   collection: 'deviceManagement/deviceConfigurations',
   label: 'Device configurations, update rings and custom profiles',
+  evidence: liveReport(
+    'Terraform provider for Microsoft 365, and real exports. Links between profiles rest on documents',
+  ),
   permissions: intune('Configuration'),
   recognition: known(
     [
@@ -31,7 +74,11 @@ export const deviceConfigurations = row({
   stampCoversParts: true,
   volatile: [
     'preSharedKeyIsSet',
-    ...['quality', 'feature'].flatMap((updates) => [
+    // Fields of the admin center's form, which templates copy and Graph does not have.
+    'bitLockerPrebootRecoveryMsgURLOption',
+    'bitLockerSyntheticSystemDrivePolicybitLockerDriveRecovery',
+    ...UPDATES.flatMap((updates) => [
+      `${updates}UpdatesPaused`,
       `${updates}UpdatesPauseStartDate`,
       `${updates}UpdatesPauseExpiryDateTime`,
       `${updates}UpdatesRollbackStartDateTime`,
@@ -47,23 +94,44 @@ export const deviceConfigurations = row({
   },
   tidy(content) {
     tidyOmaSettings(content);
+    tidyOnboarding(content);
     for (const link of linkProperties) if (link in content) content[link] = idsOnly(content[link]);
   },
   distinguishedBy: ['@odata.type'],
-  references: linkReferences,
+  readLater: ['rootCertificatesForClientValidation'],
+  references: [
+    ...linkReferences,
+    { at: 'microsoftTunnelSiteId', kind: 'tunnelSite' },
+    { at: 'perAppVPNProfileId', kind: 'deviceConfiguration', types: /vpn/ },
+    { at: 'kioskProfiles.userAccountsConfiguration.groupId', kind: 'group' },
+    { at: 'kioskProfiles.userAccountsConfiguration.userId', kind: 'tenantObject' },
+    {
+      at: 'kioskProfiles.appConfiguration.**.appId',
+      kind: (app) => (odataTypeOf(app) === 'windowsKioskUWPApp' ? 'app' : undefined),
+    },
+  ],
   write: {
-    create: (body, creation) => ({
-      method: 'POST',
-      path: creation.listPath,
-      body: withBoundLinks(body, creation),
-    }),
-    children: [replacedBy('privacyAccessControls', PRIVACY_ACTION, PRIVACY_ACTION), ...linkWriters],
+    restrain: pausesLeft,
+    cautions: ({ source, live }) => [
+      !live &&
+        lacksWifiKey(source) &&
+        'The backup has no Wi-Fi key for it. If it had one, set it in the admin center.',
+    ],
+    unmetNeed: needsConnector,
+    movesToCatalog: true,
+    create: createBinding(writableLinks),
+    children: [
+      replacedBy('privacyAccessControls', PRIVACY_ACTION, PRIVACY_ACTION),
+      ...writableLinks.map((link) => ({ ...linkWriter(link), inCreate: true })),
+    ],
   },
 });
 
 export const biosConfigurations = row({
   collection: 'deviceManagement/hardwareConfigurations',
   label: 'BIOS configurations',
+  evidence: documents(REFERENCE),
+  absentWhen: notEverywhere,
   permissions: intune('Configuration'),
   recognition: known(
     ['hardwareConfiguration'],

@@ -1,74 +1,15 @@
-import { intune, known, odataTypeOf, row } from '../row.ts';
 import { textOf } from '../../../json.ts';
+import { notEverywhere } from '../absence.ts';
+import { DAY_MS } from '../deadlines.ts';
+import { documents, intune, known, liveReport, REFERENCE, row } from '../row.ts';
 import { replacedBy } from '../writers/members.ts';
 
 const permissions = intune('ServiceConfig');
 
-export const enrollmentConfigurations = row({
-  collection: 'deviceManagement/deviceEnrollmentConfigurations',
-  label: 'Enrollment limits, restrictions, status pages and co-management',
-  permissions,
-  recognition: known(
-    [
-      'deviceEnrollment\\w+',
-      'windows10EnrollmentCompletionPageConfiguration',
-      'deviceComanagementAuthorityConfiguration',
-      'windowsRestoreDeviceEnrollmentConfiguration',
-    ],
-    [
-      'EnrollmentRestrictions',
-      'EnrollmentStatusPage',
-      'CoManagementSettings',
-      'Enrollment Configurations',
-      'ESP',
-    ],
-    ['deviceEnrollmentConfigurationType'],
-  ),
-  volatile: ['deviceEnrollmentConfigurationType'],
-  sets: ['selectedMobileAppIds'],
-  distinguishedBy: ['@odata.type', 'platformType'],
-  references: [
-    { at: 'selectedMobileAppIds', kind: 'app' },
-    { at: 'notificationMessageTemplateId', kind: 'notificationTemplate' },
-  ],
-  write: {
-    refusal: ({ source }) =>
-      odataTypeOf(source).endsWith('Configuration')
-        ? undefined
-        : `${odataTypeOf(source)} is not a type of enrollment configuration. Correct @odata.type in the file: a restriction for one platform is a deviceEnrollmentPlatformRestrictionConfiguration with a platformType.`,
-    isDefault: (configuration) => configuration.priority === 0,
-    createOnly: ['platformType'],
-    children: [replacedBy('priority', 'setPriority')],
-    rank: 'priority',
-    assign: { key: 'enrollmentConfigurationAssignments' },
-  },
-});
-
-export const autopilotProfiles = row({
-  collection: 'deviceManagement/windowsAutopilotDeploymentProfiles',
-  label: 'Autopilot profiles',
-  permissions,
-  recognition: known(
-    ['\\w*WindowsAutopilotDeploymentProfile'],
-    ['AutoPilot', 'Autopilot Deployment Profiles', 'Windows'],
-    ['outOfBoxExperienceSettings'],
-    ['outOfBoxExperienceSetting'],
-  ),
-  volatile: ['assignedDevices'],
-  distinguishedBy: ['@odata.type'],
-  write: {
-    refusal: ({ source, live }) =>
-      !live && textOf(source.displayName)?.includes('-')
-        ? 'Intune allows no hyphen in the name of an Autopilot profile. Rename it.'
-        : undefined,
-    createOnly: ['managementServiceAppId'],
-    assign: 'one by one',
-  },
-});
-
 export const appleEnrollmentTypes = row({
   collection: 'deviceManagement/appleUserInitiatedEnrollmentProfiles',
   label: 'Apple enrollment types',
+  evidence: documents(REFERENCE),
   permissions,
   recognition: known(
     ['appleUserInitiatedEnrollmentProfile'],
@@ -76,12 +17,19 @@ export const appleEnrollmentTypes = row({
     ['defaultEnrollmentType'],
   ),
   assignments: 'own-list',
-  write: { createOnly: ['platform'], assign: 'one by one' },
+  distinguishedBy: ['platform'],
+  write: {
+    createOnly: ['platform'],
+    children: [replacedBy('priority', 'setPriority')],
+    rank: 'priority',
+    assign: 'one by one',
+  },
 });
 
 export const appleEnrollmentProfiles = row({
   collection: 'deviceManagement/depOnboardingSettings/{id}/enrollmentProfiles',
   label: 'Apple automated enrollment profiles',
+  evidence: documents(REFERENCE),
   permissions,
   recognition: known(
     ['dep\\w*EnrollmentProfile'],
@@ -90,7 +38,7 @@ export const appleEnrollmentProfiles = row({
   ),
   listing: { kind: 'nested', parentProperty: 'depOnboardingSettingId' },
   assignments: 'none',
-  volatile: ['isDefault', 'configurationEndpointUrl'],
+  volatile: ['configurationEndpointUrl'],
   sets: ['enabledSkipKeys', 'enrollmentTimeAzureAdGroupIds'],
   distinguishedBy: ['@odata.type'],
   references: [
@@ -106,5 +54,59 @@ export const appleEnrollmentProfiles = row({
         ? undefined
         : 'Its enrollment token is not known. Add depOnboardingSettingId to the file.';
     },
+    // A profile stops being its token's default only when another becomes that.
+    restrain(wanted) {
+      if (wanted.isDefault !== true) delete wanted.isDefault;
+      return [];
+    },
+    children: [
+      {
+        properties: ['isDefault'],
+        writes: ({ path }) => [{ method: 'POST', path: `${path}/setDefaultProfile` }],
+      },
+    ],
+    rank: 'isDefault',
+    grants: 'isDefault',
+  },
+});
+
+/** The longest that Intune lets every kind of token live. */
+const TOKEN_DAYS = 90;
+
+export const androidEnrollmentProfiles = row({
+  collection: 'deviceManagement/androidDeviceOwnerEnrollmentProfiles',
+  label: 'Android Enterprise enrollment profiles',
+  permissions: intune('Configuration'),
+  evidence: liveReport('TenuVault'),
+  optional: true,
+  absentWhen: notEverywhere,
+  recognition: known(
+    ['androidDeviceOwnerEnrollmentProfile'],
+    ['Android Enrollment Profiles'],
+    ['enrollmentMode', 'enrollmentTokenType'],
+  ),
+  byId: {},
+  assignments: 'none',
+  // They enroll a device, and a new profile gets its own.
+  neverStored: ['tokenValue', 'qrCodeContent', 'qrCodeImage'],
+  volatile: [
+    'accountId',
+    'enrolledDeviceCount',
+    'enrollmentTokenUsageCount',
+    'tokenCreationDateTime',
+    'tokenExpirationDateTime',
+  ],
+  distinguishedBy: ['enrollmentMode'],
+  write: {
+    cautions: ({ live }) => [!live && 'It gets a new token, so its old QR code will not work.'],
+    create(body, { listPath, source }) {
+      const today = Math.floor(Date.now() / DAY_MS) * DAY_MS;
+      const expiry = Date.parse(textOf(source.tokenExpirationDateTime) ?? '');
+      const end = expiry > today + 2 * DAY_MS ? expiry : today + TOKEN_DAYS * DAY_MS;
+      const tokenExpirationDateTime = new Date(end).toISOString();
+      return { method: 'POST', path: listPath, body: { ...body, tokenExpirationDateTime } };
+    },
+    update: 'PATCH of changes',
+    createOnly: ['enrollmentMode', 'enrollmentTokenType'],
   },
 });

@@ -1,10 +1,16 @@
-import { isJsonObject } from '../../../json.ts';
+import { isJsonObject, textOf } from '../../../json.ts';
 import type { IntuneType, ReferenceRule } from '../intune-type.ts';
 import type { ReferenceKind } from '../reference-kinds.ts';
-import { keyedBy, known, row } from '../row.ts';
+import { notEverywhere, notLicensed } from '../absence.ts';
+import { keyedBy, known, odataTypeOf, row, documents, liveReport, REFERENCE } from '../row.ts';
 import { idsOnly } from './profile-links.ts';
-import { lockOutRisk, neverSwitchOn } from '../writers/conditional-access.ts';
-import { replacedBy } from '../writers/members.ts';
+import {
+  hoistDeviceStates,
+  lockOutRisk,
+  neverSwitchOn,
+  tidySession,
+} from '../writers/conditional-access.ts';
+import { eachMember, replacedBy } from '../writers/members.ts';
 import { childPath } from '../parts.ts';
 
 const conditionalAccess = {
@@ -12,6 +18,7 @@ const conditionalAccess = {
     read: ['Policy.Read.All'],
     write: ['Policy.Read.All', 'Policy.ReadWrite.ConditionalAccess', 'Application.Read.All'],
   },
+  absentWhen: notEverywhere,
   assignments: 'none',
 } satisfies Partial<IntuneType>;
 
@@ -19,29 +26,45 @@ export const namedLocations = row({
   ...conditionalAccess,
   collection: 'identity/conditionalAccess/namedLocations',
   label: 'Named locations',
+  evidence: liveReport('Microsoft365DSC, and CIPP'),
   recognition: known(['\\w+NamedLocation'], ['NamedLocations', 'Named Locations']),
   members: { ipRanges: keyedBy('cidrAddress') },
   sets: ['countriesAndRegions'],
   distinguishedBy: ['@odata.type'],
+  write: {
+    isBuiltIn: (location) => odataTypeOf(location) === 'compliantNetworkNamedLocation',
+    slowToAppear: true,
+  },
 });
+
+const byCombination = keyedBy('@odata.type', 'appliesToCombinations');
 
 export const authenticationStrengths = row({
   ...conditionalAccess,
   collection: 'identity/conditionalAccess/authenticationStrengths/policies',
   label: 'Authentication strengths',
+  evidence: liveReport('TenuVault'),
+  path: 'policies/authenticationStrengthPolicies',
   recognition: known(
     ['authenticationStrengthPolicy'],
     ['AuthenticationStrengths'],
     ['allowedCombinations'],
   ),
   volatile: ['policyType', 'requirementsSatisfied'],
-  members: { combinationConfigurations: keyedBy('@odata.type') },
+  members: { combinationConfigurations: byCombination },
   sets: ['allowedCombinations'],
+  tidy(content, { policyType }) {
+    if (policyType !== 'builtIn') return;
+    // Microsoft adds new sign-in methods to its own strengths.
+    delete content.allowedCombinations;
+    delete content.description;
+  },
   write: {
     isBuiltIn: (strength) => strength.policyType === 'builtIn',
-    createOnly: ['combinationConfigurations'],
+    slowToAppear: true,
     children: [
       { ...replacedBy('allowedCombinations', 'updateAllowedCombinations'), inCreate: true },
+      { ...eachMember('combinationConfigurations', byCombination), inCreate: true },
     ],
   },
 });
@@ -50,6 +73,12 @@ export const authenticationContexts = row({
   ...conditionalAccess,
   collection: 'identity/conditionalAccess/authenticationContextClassReferences',
   label: 'Authentication contexts',
+  evidence: documents(REFERENCE),
+  permissions: {
+    read: ['AuthenticationContext.Read.All'],
+    write: ['Policy.ReadWrite.ConditionalAccess'],
+  },
+  optional: true,
   recognition: known(
     ['authenticationContextClassReference'],
     ['AuthenticationContext'],
@@ -57,6 +86,7 @@ export const authenticationContexts = row({
   ),
   write: {
     keepsId: true,
+    slowToAppear: true,
     create: (body, { listPath, source }) => ({
       method: 'PATCH',
       path: childPath(listPath, source),
@@ -75,6 +105,7 @@ export const conditionalAccessPolicies = row({
   ...conditionalAccess,
   collection: 'identity/conditionalAccess/policies',
   label: 'Conditional Access policies',
+  evidence: liveReport('TenuVault, and CIPP'),
   recognition: known(
     ['conditionalAccessPolicy'],
     ['ConditionalAccess', 'Conditional Access'],
@@ -88,7 +119,10 @@ export const conditionalAccessPolicies = row({
     'signInRiskLevels',
     'userRiskLevels',
   ],
-  tidy({ grantControls }) {
+  tidy(policy) {
+    const { grantControls } = policy;
+    tidySession(policy);
+    hoistDeviceStates(policy);
     if (isJsonObject(grantControls) && grantControls.authenticationStrength) {
       grantControls.authenticationStrength = idsOnly(grantControls.authenticationStrength);
     }
@@ -103,14 +137,23 @@ export const conditionalAccessPolicies = row({
       kind: 'authenticationContext',
     },
     { at: 'grantControls.termsOfUse', kind: 'tenantObject' },
+    { at: 'grantControls.customAuthenticationFactors', kind: 'tenantObject' },
     { at: 'grantControls.authenticationStrength.id', kind: 'authenticationStrength' },
   ],
-  write: { restrain: neverSwitchOn, foreignRefusal: lockOutRisk },
+  write: {
+    isBuiltIn: (policy) => /^microsoft-managed:/i.test(textOf(policy.displayName) ?? ''),
+    restrain: neverSwitchOn,
+    neverWritten: ['deviceStates'],
+    foreignRefusal: lockOutRisk,
+    slowToAppear: true,
+  },
 });
 
 export const signInBranding = row({
   collection: 'organization/{id}/branding/localizations',
   label: 'Sign-in branding (without images)',
+  evidence: documents(REFERENCE),
+  absentWhen: [notLicensed],
   nameProperty: 'id',
   permissions: { read: ['Organization.Read.All'], write: ['Organization.ReadWrite.All'] },
   recognition: known(['organizationalBrandingLocalization'], ['AzureBranding'], ['signInPageText']),
@@ -132,14 +175,10 @@ export const signInBranding = row({
   ],
   write: {
     keepsId: true,
-    // Locale 0 is the default branding, which has its own address.
-    create: (body, creation) =>
-      creation.source.id === '0'
-        ? { method: 'PATCH', path: creation.listPath.replace(/\/localizations$/, ''), body }
-        : {
-            method: 'POST',
-            path: creation.listPath,
-            body: { id: creation.source.id ?? null, ...body },
-          },
+    create: (body, { listPath, source }) => ({
+      method: 'POST',
+      path: listPath,
+      body: { id: source.id ?? null, ...body },
+    }),
   },
 });

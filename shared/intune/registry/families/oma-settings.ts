@@ -1,4 +1,4 @@
-import { type Json, type JsonObject, objectsOf, textOf } from '../../../json.ts';
+import { type Json, type JsonObject, objectsOf, textOf, tryParseJson } from '../../../json.ts';
 import { ProviderError } from '../../../microsoft/provider-error.ts';
 import type { Part } from '../intune-type.ts';
 import { odataTypeOf } from '../row.ts';
@@ -43,6 +43,13 @@ export const omaPlainText: Part = {
 export function tidyOmaSettings(content: JsonObject): void {
   for (const setting of objectsOf(content.omaSettings)) {
     if (typeof setting.value === 'string') setting.value = omaWireValue(setting, setting.value);
+    if (
+      /^omaSetting(Boolean|Integer)$/.test(odataTypeOf(setting)) &&
+      typeof setting.value === 'string'
+    ) {
+      // People write these as text, which Graph refuses.
+      setting.value = tryParseJson(setting.value.toLowerCase()) ?? setting.value;
+    }
     setting.isEncrypted = false;
     setting.secretReferenceValueId = null;
   }

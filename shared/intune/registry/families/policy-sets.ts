@@ -1,5 +1,7 @@
+import { textOf } from '../../../json.ts';
 import type { ReferenceKind } from '../reference-kinds.ts';
-import { intune, keyedBy, known, odataTypeOf, row } from '../row.ts';
+import { notEverywhere } from '../absence.ts';
+import { intune, keyedBy, known, odataTypeOf, row, liveReport } from '../row.ts';
 import type { ChildWriter } from '../write-rules.ts';
 import { memberChanges } from '../writers/members.ts';
 
@@ -13,6 +15,7 @@ const memberKinds = new Map<string, ReferenceKind>([
   ['enrollmentRestrictionsConfiguration', 'enrollmentConfiguration'],
   ['windows10EnrollmentCompletionPageConfiguration', 'enrollmentConfiguration'],
   ['windowsAutopilotDeploymentProfile', 'autopilotProfile'],
+  ['iosLobAppProvisioningConfiguration', 'provisioningProfile'],
   ['managedAppProtection', 'appProtection'],
   ['mdmWindowsInformationProtectionPolicy', 'informationProtection'],
   ['targetedManagedAppConfiguration', 'managedAppConfiguration'],
@@ -36,6 +39,8 @@ const itemWriter: ChildWriter = {
 export const policySets = row({
   collection: 'deviceAppManagement/policySets',
   label: 'Policy sets',
+  evidence: liveReport('Terraform provider for Microsoft 365'),
+  absentWhen: notEverywhere,
   permissions: intune('Configuration'),
   recognition: known(
     ['policySet'],
@@ -66,6 +71,7 @@ export const policySets = row({
       at: 'items.payloadId',
       kind: (item) =>
         memberKinds.get(odataTypeOf(item).replace(/PolicySetItem$/, '')) ?? 'tenantObject',
+      typeIn: ({ itemType }) => (textOf(itemType)?.startsWith('#') ? textOf(itemType) : undefined),
     },
   ],
   write: { children: [itemWriter], assign: { action: 'update' }, delivers: 'items' },

@@ -1,16 +1,19 @@
 import { type Json, type JsonObject, isJsonObject } from '../../../json.ts';
 import type { GraphReader } from '../../../microsoft/graph.ts';
+import { hasStatus } from '../../../microsoft/provider-error.ts';
 import type { Part, ReferenceRule } from '../intune-type.ts';
-import { hasStatus, unlessMissing } from '../parts.ts';
+import { unlessMissing } from '../parts.ts';
 import { odataTypeOf } from '../row.ts';
+import type { Link } from '../writers/links.ts';
 
 const CLIENT = 'identityCertificateForClientAuthentication';
 const SERVER = 'rootCertificateForServerValidation';
 const SERVERS = 'rootCertificatesForServerValidation';
 const CLIENT_ROOT = 'rootCertificateForClientValidation';
+const CLIENT_ROOTS = 'rootCertificatesForClientValidation';
 const IDENTITY = 'identityCertificate';
 const PKINIT = 'singleSignOnExtensionPkinitCertificate';
-export const DERIVED_CREDENTIAL = 'derivedCredentialSettings';
+const DERIVED_CREDENTIAL = 'derivedCredentialSettings';
 
 /** The navigation properties by which a profile points to others, by `@odata.type`. */
 const linksByType: readonly (readonly [RegExp, ...string[]])[] = [
@@ -33,6 +36,7 @@ const linksByType: readonly (readonly [RegExp, ...string[]])[] = [
   [/^iosEasEmailProfileConfiguration$/, 'smimeEncryptionCertificate'],
   [/^iosDeviceFeaturesConfiguration$/, CLIENT, PKINIT],
   [/^macOSDeviceFeaturesConfiguration$/, PKINIT],
+  [/^windowsZtdnsConfiguration$/, SERVERS, CLIENT_ROOTS],
   [/^windowsDomainJoinConfiguration$/, 'networkAccessConfigurations'],
   [/DerivedCredentialAuthenticationConfiguration$/, DERIVED_CREDENTIAL],
 ];
@@ -40,7 +44,7 @@ const linksByType: readonly (readonly [RegExp, ...string[]])[] = [
 export const linkProperties = [...new Set(linksByType.flatMap(([, ...links]) => links))];
 
 export function linksToMany(link: string): boolean {
-  return link === SERVERS || link === 'networkAccessConfigurations';
+  return [SERVERS, CLIENT_ROOTS, 'networkAccessConfigurations'].includes(link);
 }
 
 function linksOf(profile: JsonObject): string[] {
@@ -51,7 +55,7 @@ function linksOf(profile: JsonObject): string[] {
     : links;
 }
 
-export function linkPath(path: string, profile: JsonObject, link: string): string {
+function linkPath(path: string, profile: JsonObject, link: string): string {
   return `${path}/microsoft.graph.${odataTypeOf(profile)}/${link}`;
 }
 
@@ -88,4 +92,14 @@ export const profileLinks: Part = {
 export const linkReferences: ReferenceRule[] = linkProperties.map((link) => ({
   at: `${link}.id`,
   kind: link === DERIVED_CREDENTIAL ? 'derivedCredential' : 'deviceConfiguration',
+  ...(/certificate/i.test(link) && {
+    types: /root/i.test(link) ? /trustedroot/ : /certificateprofile/,
+  }),
+}));
+
+export const writableLinks = linkProperties.map((property): Link => ({
+  property,
+  collection: `deviceManagement/${property === DERIVED_CREDENTIAL ? 'derivedCredentials' : 'deviceConfigurations'}`,
+  toMany: linksToMany(property),
+  pathIn: (path, live) => linkPath(path, live, property),
 }));

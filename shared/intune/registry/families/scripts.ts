@@ -1,9 +1,12 @@
+import { passedDay } from '../deadlines.ts';
 import type { IntuneType } from '../intune-type.ts';
-import { intune, known, row } from '../row.ts';
+import { notEverywhere } from '../absence.ts';
+import { intune, known, row, documents, liveReport, REFERENCE } from '../row.ts';
 
 /** A list leaves out the script's text. */
 const script = {
   permissions: intune('Scripts'),
+  evidence: documents(REFERENCE),
   byId: {},
   stampCoversParts: true,
   write: { assign: { key: 'deviceManagementScriptAssignments' } },
@@ -13,6 +16,7 @@ export const complianceScripts = row({
   ...script,
   collection: 'deviceManagement/deviceComplianceScripts',
   label: 'Compliance scripts',
+  absentWhen: notEverywhere,
   recognition: known(
     ['deviceComplianceScript'],
     ['ComplianceScripts', 'Compliance Policies/Scripts'],
@@ -50,6 +54,7 @@ export const customAttributes = row({
   ...script,
   collection: 'deviceManagement/deviceCustomAttributeShellScripts',
   label: 'Custom attributes',
+  absentWhen: notEverywhere,
   recognition: known(
     ['deviceCustomAttributeShellScript'],
     ['MacCustomAttributes', 'Custom Attributes'],
@@ -66,15 +71,26 @@ export const remediations = row({
   ...script,
   collection: 'deviceManagement/deviceHealthScripts',
   label: 'Remediations',
+  evidence: liveReport('Terraform provider for Microsoft 365'),
+  absentWhen: notEverywhere,
   recognition: known(
     ['deviceHealthScript'],
     ['DeviceHealthScripts', 'Device Health Scripts', 'Proactive Remediations'],
     ['remediationScriptContent'],
     ['isGlobalScript'],
   ),
-  volatile: ['isGlobalScript', 'highestAvailableVersion', 'deviceHealthScriptType'],
+  volatile: ['isGlobalScript', 'highestAvailableVersion'],
   write: {
     isBuiltIn: (script) => script.isGlobalScript === true,
+    cautions({ assignments }) {
+      const day = passedDay([...assignments], 'date');
+      return [day && `It was to run once on ${day}, which has passed.`];
+    },
+    createOnly: ['deviceHealthScriptType'],
     assign: { key: 'deviceHealthScriptAssignments' },
+    // Graph always reads it as false, which would leave the script to detect and never remediate.
+    assignmentExtras: (script) => ({
+      runRemediationScript: Boolean(script.remediationScriptContent),
+    }),
   },
 });

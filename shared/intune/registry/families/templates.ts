@@ -7,8 +7,9 @@ import {
   tryParseJson,
 } from '../../../json.ts';
 import type { Part } from '../intune-type.ts';
-import { childList, childPath } from '../parts.ts';
-import { intune, keyedBy, known, row, valueAt } from '../row.ts';
+import { childList, childPath, listWith } from '../parts.ts';
+import { notEverywhere } from '../absence.ts';
+import { intune, keyedBy, known, row, valueAt, documents, liveReport, REFERENCE } from '../row.ts';
 import { idsOnly } from './profile-links.ts';
 import { definitionValueWriter } from '../writers/definition-values.ts';
 import { intentWriteRules } from '../writers/intents.ts';
@@ -37,11 +38,14 @@ export function usesUploads({ policyConfigurationIngestionType: origin }: JsonOb
 const definitionValues: Part = {
   name: 'definitionValues',
   async read(_listed, path, graph) {
-    const values = await graph.list(`${path}/definitionValues?$expand=definition`);
+    const values = await listWith(`${path}/definitionValues`, 'definition', 'get', graph);
     const whole = values.map(async (value) => ({
       ...value,
-      presentationValues: await graph.list(
-        `${childPath(`${path}/definitionValues`, value)}/presentationValues?$expand=presentation`,
+      presentationValues: await listWith(
+        `${childPath(`${path}/definitionValues`, value)}/presentationValues`,
+        'presentation',
+        'get',
+        graph,
       ),
     }));
     return { definitionValues: await Promise.all(whole) };
@@ -51,6 +55,8 @@ const definitionValues: Part = {
 export const admxFiles = row({
   collection: 'deviceManagement/groupPolicyUploadedDefinitionFiles',
   label: 'Uploaded ADMX files',
+  evidence: liveReport('Terraform provider for Microsoft 365'),
+  absentWhen: notEverywhere,
   nameProperty: 'fileName',
   permissions: intune('Configuration'),
   recognition: known(['groupPolicyUploadedDefinitionFile'], ['ADMXFiles'], ['targetNamespace']),
@@ -62,6 +68,7 @@ export const admxFiles = row({
 export const administrativeTemplates = row({
   collection: 'deviceManagement/groupPolicyConfigurations',
   label: 'Administrative templates',
+  evidence: documents(REFERENCE),
   permissions: intune('Configuration'),
   recognition: known(
     ['groupPolicyConfiguration'],
@@ -99,7 +106,7 @@ export const administrativeTemplates = row({
           : undefined,
     },
   ],
-  write: { children: [definitionValueWriter] },
+  write: { movesToCatalog: true, children: [definitionValueWriter] },
 });
 
 /** `valueJson` holds the whole value. A setting cannot be removed, only set to null. */
@@ -116,6 +123,8 @@ function tidyIntentSettings(content: JsonObject): void {
 export const intents = row({
   collection: 'deviceManagement/intents',
   label: 'Endpoint security and baselines (intents)',
+  evidence: liveReport('IntuneCD, and IntuneBackupAndRestore'),
+  absentWhen: notEverywhere,
   permissions: intune('Configuration'),
   recognition: known(
     ['deviceManagementIntent'],

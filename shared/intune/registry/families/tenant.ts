@@ -1,12 +1,14 @@
 import type { JsonObject } from '../../../json.ts';
 import type { Part } from '../intune-type.ts';
 import { unlessMissing } from '../parts.ts';
-import { intune, keyedBy, known, row } from '../row.ts';
-import { messageWriter } from '../writers/messages.ts';
+import { intune, known, row, documents, liveReport, REFERENCE } from '../row.ts';
+import { byLocale, messageWriter, tidyTemplate } from '../writers/messages.ts';
+import { isNotificationTemplate } from './enrollment-notifications.ts';
 
 export const deviceCategories = row({
   collection: 'deviceManagement/deviceCategories',
   label: 'Device categories',
+  evidence: documents(REFERENCE),
   permissions: intune('ManagedDevices'),
   recognition: known(['deviceCategory'], ['DeviceCategories', 'Device Categories']),
   assignments: 'none',
@@ -15,6 +17,7 @@ export const deviceCategories = row({
 export const tenantSettings = row({
   collection: 'deviceManagement/settings',
   label: 'Tenant settings',
+  evidence: liveReport('Microsoft365DSC, and real exports'),
   permissions: intune('Configuration'),
   recognition: known(
     ['deviceManagementSettings'],
@@ -23,15 +26,22 @@ export const tenantSettings = row({
   ),
   listing: { kind: 'singleton' },
   assignments: 'none',
+  // A tenant that never chose a period reads 0, which Graph does not take, and behaves as 30.
+  tidy(settings) {
+    if (settings.deviceComplianceCheckinThresholdDays === 0)
+      settings.deviceComplianceCheckinThresholdDays = 30;
+  },
   write: {
     isDefault: () => true,
-    update: (settings) => ({ method: 'PATCH', path: 'deviceManagement', body: { settings } }),
+    update: 'PATCH of changes',
+    updateAt: (settings) => ({ method: 'PATCH', path: 'deviceManagement', body: { settings } }),
   },
 });
 
 export const notificationTemplates = row({
   collection: 'deviceManagement/notificationMessageTemplates',
   label: 'Notification templates',
+  evidence: liveReport('Terraform provider for Microsoft 365'),
   permissions: intune('ServiceConfig'),
   recognition: known(
     ['notificationMessageTemplate'],
@@ -42,13 +52,15 @@ export const notificationTemplates = row({
   expand: [{ property: 'localizedNotificationMessages' }],
   assignments: 'none',
   volatile: ['defaultLocale'],
-  members: { localizedNotificationMessages: keyedBy('locale') },
-  write: { children: [messageWriter] },
+  members: { localizedNotificationMessages: byLocale },
+  tidy: tidyTemplate,
+  write: { isPartOfAnother: isNotificationTemplate, children: [messageWriter] },
 });
 
 export const termsAndConditions = row({
   collection: 'deviceManagement/termsAndConditions',
   label: 'Terms and conditions',
+  evidence: documents(REFERENCE),
   permissions: intune('ServiceConfig'),
   recognition: known(
     ['termsAndConditions'],
@@ -56,7 +68,16 @@ export const termsAndConditions = row({
     ['acceptanceStatement'],
   ),
   assignments: 'own-list',
-  write: { assign: 'one by one' },
+  write: {
+    // A create needs a version. In an update, a new one makes every user accept the terms again.
+    create: (body, { listPath, source }) => ({
+      method: 'POST',
+      path: listPath,
+      body: { ...body, version: Math.max(1, Number(source.version) || 1) },
+    }),
+    assign: 'one by one',
+    cannotExclude: true,
+  },
 });
 
 function image(property: string): Part {
@@ -72,6 +93,7 @@ function image(property: string): Part {
 export const branding = row({
   collection: 'deviceManagement/intuneBrandingProfiles',
   label: 'Company Portal branding',
+  evidence: documents(REFERENCE),
   nameProperty: 'profileName',
   permissions: intune('Apps'),
   recognition: known(

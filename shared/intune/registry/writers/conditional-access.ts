@@ -1,4 +1,5 @@
 import { type Json, type JsonObject, isJsonObject, textOf } from '../../../json.ts';
+import type { Note } from '../write-rules.ts';
 
 const STATES = ['disabled', 'enabledForReportingButNotEnforced', 'enabled'];
 
@@ -7,16 +8,31 @@ function levelOf(policy: JsonObject | undefined): number {
 }
 
 /** A policy that locks everyone out cannot be undone from here, so a state is only ever lowered. */
-export function neverSwitchOn(
-  wanted: JsonObject,
-  live: JsonObject | undefined,
-): string | undefined {
+export function neverSwitchOn(wanted: JsonObject, live: JsonObject | undefined): Note[] {
   const [backedUp, current] = [levelOf(wanted), levelOf(live)];
   if (!live) wanted.state = 'disabled';
   else if (!wanted.state || backedUp >= current) delete wanted.state;
-  return current < backedUp
-    ? `It was ${STATES[backedUp]} and is left ${STATES[current]}. Review it, then switch it on in Entra.`
-    : undefined;
+  const message = `It was ${STATES[backedUp]} and is left ${STATES[current]}. Review it, then switch it on in Entra.`;
+  return current < backedUp ? [{ message }] : [];
+}
+
+/** Graph gives `disableResilienceDefaults: false`, which means nothing, and does not take it. */
+export function tidySession(policy: JsonObject): void {
+  const { sessionControls: controls } = policy;
+  if (!isJsonObject(controls)) return;
+  if (controls.disableResilienceDefaults === false) controls.disableResilienceDefaults = null;
+  const isEmpty = Object.entries(controls).every(
+    ([key, value]) => value === null || key === '@odata.type',
+  );
+  if (isEmpty) policy.sessionControls = null;
+}
+
+/** Device states are retired. At the top, a write can leave them out and say so. */
+export function hoistDeviceStates(policy: JsonObject): void {
+  const { conditions } = policy;
+  if (!isJsonObject(conditions)) return;
+  if (conditions.deviceStates) policy.deviceStates = conditions.deviceStates;
+  delete conditions.deviceStates;
 }
 
 /** The names of the live exclusions that would lose an entry. */

@@ -1,6 +1,6 @@
 import { type JsonObject, objectsOf, textOf } from '../../../json.ts';
 import { keyedBy, omit, valueAt } from '../row.ts';
-import type { Change, ChildWriter } from '../write-rules.ts';
+import type { Change, ChildWriter, Write } from '../write-rules.ts';
 import { memberChanges } from './members.ts';
 
 function bound(value: JsonObject, { urlOf }: Change, live: JsonObject = {}): JsonObject {
@@ -31,18 +31,19 @@ export const definitionValueWriter: ChildWriter = {
       'definitionValues',
       keyedBy('definition.id'),
     );
-    const body = {
-      added: added.map((value) => bound(value, change)),
+    const lists = {
       updated: updated.map(({ id, wanted, live }) => ({ id, ...bound(wanted, change, live) })),
+      added: added.map((value) => bound(value, change)),
       deletedIds: removedIds,
     };
-    return [
-      {
+    // Graph refuses a call that both adds and deletes, so each kind of change has its own.
+    return Object.entries(lists)
+      .filter(([, list]) => list.length > 0)
+      .map(([kind, list]): Write => ({
         method: 'POST',
         path: `${change.path}/updateDefinitionValues`,
-        body,
-        adds: added.length > 0,
-      },
-    ];
+        body: { added: [], updated: [], deletedIds: [], [kind]: list },
+        adds: kind === 'added',
+      }));
   },
 };

@@ -3,6 +3,8 @@ import { pick } from '../row.ts';
 import type { ChildWriter, WriteRules } from '../write-rules.ts';
 
 const EDR_TEMPLATE = 'e44c2ca3-2f9a-400a-a113-6cc88efd773d';
+const RETIRED =
+  'Since March 2025 Microsoft has retired creating Windows endpoint security policies from these templates. If it is one and Graph refuses it, build it in the settings catalog.';
 
 const settingWriter: ChildWriter = {
   properties: ['settings'],
@@ -41,6 +43,10 @@ export const intentWriteRules: WriteRules = {
       ? 'Graph cannot create a policy from the EDR template. Create it in the admin center.'
       : undefined;
   },
+  cautions: ({ live }) => [!live && RETIRED],
+  causeOf: (status, { path }) =>
+    status === 400 && path.endsWith('/createInstance') ? RETIRED : undefined,
+  movesToCatalog: true,
   create: (body) => ({
     method: 'POST',
     path: `deviceManagement/templates/${encodeURIComponent(textOf(body.templateId) ?? '')}/createInstance`,

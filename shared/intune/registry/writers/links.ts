@@ -1,51 +1,63 @@
+/** Navigation properties that point to other objects, and are set by reference. */
 import { type Json, type JsonObject, objectsOf, textOf } from '../../../json.ts';
-import {
-  DERIVED_CREDENTIAL,
-  linkPath,
-  linkProperties,
-  linksToMany,
-} from '../families/profile-links.ts';
 import { omit } from '../row.ts';
-import type { ChildWriter, Creation, Write } from '../write-rules.ts';
+import type { ChildWriter, Creation, Write, WriteRules } from '../write-rules.ts';
+
+export interface Link {
+  readonly property: string;
+  /** Where the objects that it points to are. */
+  readonly collection: string;
+  readonly toMany?: boolean;
+  /** Its address, if that is not just below the object's. */
+  pathIn?(path: string, live: JsonObject): string;
+}
 
 function idsIn(linked: Json | undefined): string[] {
   return objectsOf([linked ?? null].flat()).flatMap(({ id }) => textOf(id) ?? []);
 }
 
-function linkedUrl(link: string, id: string, { urlOf }: Pick<Creation, 'urlOf'>): string {
-  const collection = link === DERIVED_CREDENTIAL ? 'derivedCredentials' : 'deviceConfigurations';
-  return urlOf(`deviceManagement/${collection}('${id}')`);
+function linkedUrl({ collection }: Link, id: string, { urlOf }: Pick<Creation, 'urlOf'>): string {
+  return urlOf(`${collection}('${id}')`);
 }
 
-/** A create's body with each link to another profile bound by reference. */
-export function withBoundLinks(body: JsonObject, creation: Creation): JsonObject {
-  const bound = omit(body, linkProperties);
-  for (const link of linkProperties) {
-    const urls = idsIn(body[link]).map((id) => linkedUrl(link, id, creation));
-    if (urls[0]) bound[`${link}@odata.bind`] = linksToMany(link) ? urls : urls[0];
-  }
-  return bound;
-}
-
-export const linkWriters = linkProperties.map((link): ChildWriter => ({
-  properties: [link],
-  inCreate: true,
-  writes(change) {
-    const path = linkPath(change.path, change.live, link);
-    const [wanted, live] = [idsIn(change.wanted[link]), idsIn(change.live[link])];
-    const bind = (id: string): Write => ({
-      method: linksToMany(link) ? 'POST' : 'PUT',
-      path: `${path}/$ref`,
-      body: { '@odata.id': linkedUrl(link, id, change) },
-    });
-    if (!linksToMany(link)) {
-      return [wanted[0] ? bind(wanted[0]) : { method: 'DELETE', path: `${path}/$ref` }];
+/** A create with each link bound by reference. */
+export function createBinding(links: readonly Link[]): NonNullable<WriteRules['create']> {
+  return (content, creation) => {
+    const body = omit(
+      content,
+      links.map(({ property }) => property),
+    );
+    for (const link of links) {
+      const urls = idsIn(content[link.property]).map((id) => linkedUrl(link, id, creation));
+      if (urls[0]) body[`${link.property}@odata.bind`] = link.toMany ? urls : urls[0];
     }
-    return [
-      ...wanted.filter((id) => !live.includes(id)).map(bind),
-      ...live
-        .filter((id) => !wanted.includes(id))
-        .map((id): Write => ({ method: 'DELETE', path: `${path}/${encodeURIComponent(id)}/$ref` })),
-    ];
-  },
-}));
+    return { method: 'POST', path: creation.listPath, body };
+  };
+}
+
+export function linkWriter(link: Link): ChildWriter {
+  const { property, toMany } = link;
+  return {
+    properties: [property],
+    writes(change) {
+      const path = link.pathIn?.(change.path, change.live) ?? `${change.path}/${property}`;
+      const [wanted, live] = [idsIn(change.wanted[property]), idsIn(change.live[property])];
+      const bind = (id: string): Write => ({
+        method: toMany ? 'POST' : 'PUT',
+        path: `${path}/$ref`,
+        body: { '@odata.id': linkedUrl(link, id, change) },
+      });
+      if (!toMany)
+        return [wanted[0] ? bind(wanted[0]) : { method: 'DELETE', path: `${path}/$ref` }];
+      return [
+        ...wanted.filter((id) => !live.includes(id)).map(bind),
+        ...live
+          .filter((id) => !wanted.includes(id))
+          .map((id): Write => ({
+            method: 'DELETE',
+            path: `${path}/${encodeURIComponent(id)}/$ref`,
+          })),
+      ];
+    },
+  };
+}

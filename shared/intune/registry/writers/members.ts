@@ -1,6 +1,7 @@
 import { type JsonObject, objectsOf, textOf } from '../../../json.ts';
 import type { MemberRule } from '../intune-type.ts';
-import type { Change, ChildWriter } from '../write-rules.ts';
+import { childPath } from '../parts.ts';
+import type { Change, ChildWriter, Write } from '../write-rules.ts';
 
 export interface MemberChanges {
   readonly added: JsonObject[];
@@ -36,5 +37,25 @@ export function replacedBy(property: string, action: string, key = property): Ch
     writes: ({ path, wanted }) => [
       { method: 'POST', path: `${path}/${action}`, body: { [key]: wanted[property] ?? [] } },
     ],
+  };
+}
+
+/** A property whose members are posted, patched and deleted one by one. */
+export function eachMember(property: string, rule: MemberRule): ChildWriter {
+  return {
+    properties: [property],
+    writes(change) {
+      const list = `${change.path}/${property}`;
+      const { added, updated, removedIds } = memberChanges(change, property, rule);
+      return [
+        ...removedIds.map((id): Write => ({ method: 'DELETE', path: childPath(list, { id }) })),
+        ...updated.map(({ id, wanted }): Write => ({
+          method: 'PATCH',
+          path: childPath(list, { id }),
+          body: wanted,
+        })),
+        ...added.map((body): Write => ({ method: 'POST', path: list, body, adds: true })),
+      ];
+    },
   };
 }

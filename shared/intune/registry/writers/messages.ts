@@ -1,15 +1,26 @@
+import { type JsonObject, objectsOf, textOf } from '../../../json.ts';
+import type { MemberRule } from '../intune-type.ts';
 import { childPath } from '../parts.ts';
-import { keyedBy, omit } from '../row.ts';
+import { omit } from '../row.ts';
 import type { ChildWriter, Write } from '../write-rules.ts';
 import { memberChanges } from './members.ts';
 
 const MESSAGES = 'localizedNotificationMessages';
 
+export const byLocale: MemberRule = { key: ({ locale }) => textOf(locale)?.toLowerCase() ?? '' };
+
+/** Graph gives a locale back in lower case, and flags in an order of its own. */
+export function tidyTemplate(template: JsonObject): void {
+  for (const message of objectsOf(template[MESSAGES])) message.locale = byLocale.key(message);
+  const flags = textOf(template.brandingOptions)?.split(/, ?/);
+  if (flags) template.brandingOptions = flags.toSorted().join(',');
+}
+
 export const messageWriter: ChildWriter = {
   properties: [MESSAGES],
   writes(change) {
     const list = `${change.path}/${MESSAGES}`;
-    const { added, updated, removedIds } = memberChanges(change, MESSAGES, keyedBy('locale'));
+    const { added, updated, removedIds } = memberChanges(change, MESSAGES, byLocale);
     const defaultFirst = added.toSorted(
       (a, b) => Number(b.isDefault === true) - Number(a.isDefault === true),
     );

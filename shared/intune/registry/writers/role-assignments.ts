@@ -20,7 +20,7 @@ export const roleAssignmentWriter: ChildWriter = {
       ...updated.map(({ id, wanted }): Write => ({
         method: 'PATCH',
         path: childPath(LIST, { id }),
-        body: wanted,
+        body: { ...wanted, 'roleDefinition@odata.bind': role },
       })),
       ...added.map((wanted): Write => ({
         method: 'POST',

@@ -19,6 +19,7 @@ import {
   COMPLIANCE,
   DM,
   PROFILES,
+  base64,
   SECRETS,
   catalogPolicy,
   include,
@@ -79,11 +80,26 @@ describe('capture', () => {
           definitions: null,
           ...(type.listing?.kind === 'singleton' && { id: null }),
         };
-        const expected = leaves(stored.map((object) => ({ ...object, ...hidden })));
+        const served = stored.map((object) => ({ ...object, ...hidden }));
+        // Graph never gives the true value of this one.
+        const expected = leaves(
+          JSON.parse(
+            JSON.stringify(served, (key, value) =>
+              key === 'runRemediationScript' ? undefined : value,
+            ),
+          ),
+        );
         return expected.filter((leaf) => !captured.has(leaf));
       }),
     );
-    expect(lost.flat().toSorted()).toEqual(['push-certificate-marker', 'vpp-token-marker']);
+    expect(lost.flat().toSorted()).toEqual([
+      base64('android-token-marker'),
+      base64('android-token-marker'),
+      'android-token-marker',
+      'image/png',
+      'push-certificate-marker',
+      'vpp-token-marker',
+    ]);
   });
 
   it('gives the same by id as from the list', async () => {

@@ -1,5 +1,10 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { listPage, readItem, readOne } from '../../../../shared/intune/capture/index.ts';
+import {
+  confirmUnassigned,
+  listAll,
+  readItem,
+  readOne,
+} from '../../../../shared/intune/capture/index.ts';
 import { intuneTypeOf } from '../../../../shared/intune/registry/index.ts';
 import { openSandbox } from '../../../support/graph.ts';
 import { DM, PROFILES, allDevices, typed } from '../../../support/intune-samples/index.ts';
@@ -33,7 +38,8 @@ async function open(profiles: object[], alter = (object) => object) {
     },
   };
   const counts = async () => {
-    const { items } = await listPage(type, graph);
+    const items = await listAll(type, graph);
+    await confirmUnassigned(type, items, graph);
     const read = await Promise.all(items.map((listed) => readItem(type, listed, graph)));
     return read.map(({ assignments }) => assignments?.length);
   };
@@ -73,6 +79,6 @@ it.each([{}, { value: [] }, { '@odata.context': 'x', value: null }])(
   'takes a singleton that answers %j as not set up',
   async (body) => {
     const { graph } = await open([], () => body);
-    expect((await listPage(intuneTypeOf(`${DM}/settings`), graph)).items).toEqual([]);
+    expect(await listAll(intuneTypeOf(`${DM}/settings`), graph)).toEqual([]);
   },
 );

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import type { Reply } from '../../http/reply.ts';
-import { isBase64, sha256, textOf, timestamp } from '../../values.ts';
+import type { Properties } from '../../types/directory.ts';
+import { isBase64, isRecord, sha256, textOf, timestamp } from '../../values.ts';
 import { APPROVALS } from '../state/paths.ts';
 import type { Call } from './call.ts';
-import { graphError, rejected } from './errors.ts';
+import { graphError, intuneError, rejected } from './errors.ts';
 
 const CODE_HEADER = 'x-msft-approval-code';
 const JUSTIFICATION_HEADER = 'x-msft-approval-justification';
@@ -31,6 +32,13 @@ function requestApproval(call: Call): string {
     const reason = `Multi Admin Approval requires the header ${JUSTIFICATION_HEADER}, in base64.`;
     throw graphError(403, 'Forbidden', reason);
   }
+  const target = targetOf(call);
+  const isOpen = (request: Properties): boolean =>
+    request.payloadTarget === target &&
+    ['needsApproval', 'approved'].includes(textOf(request.status));
+  if (call.tenant.all(APPROVALS).some(isOpen)) {
+    throw intuneError(409, 'Conflict', 'An active Approval Request already exists');
+  }
   const id = randomUUID();
   call.tenant.put(APPROVALS, {
     id,
@@ -39,11 +47,23 @@ function requestApproval(call: Call): string {
     requestDateTime: timestamp(),
     expirationDateTime: new Date(Date.now() + LIFE_MS).toISOString(),
     requestJustification: Buffer.from(justification, 'base64').toString(),
+    payloadId: call.segments[2] ?? null,
+    payloadName: nameIn(call),
     payloadOperation: call.method,
+    payloadTarget: target,
     payloadPath: call.rawPath,
     payloadHash: hashOf(call),
   });
   return id;
+}
+
+function nameIn({ body }: Call): string {
+  return isRecord(body) ? textOf(body.displayName ?? body.name) : '';
+}
+
+/** An object has one open request at a time. One that is yet to be created goes by its name. */
+function targetOf(call: Call): string {
+  return [...call.segments.slice(0, 2), call.segments[2] ?? nameIn(call)].join('/');
 }
 
 function hashOf({ method, segments, body }: Call): string {

@@ -44,6 +44,11 @@ export function segmentsOf(path: string): string[] {
     });
 }
 
+/** Whether the caller asked for enum members that are newer than `unknownFutureValue`. */
+export function wantsNewMembers({ headers }: Call): boolean {
+  return headers.prefer?.includes('include-unknown-enum-members') ?? false;
+}
+
 const LINK_ANNOTATION =
   /^#|@odata\.(context|id|editLink|nextLink|navigationLink|associationLink|count)$/;
 

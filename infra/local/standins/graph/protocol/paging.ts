@@ -22,7 +22,8 @@ export function page(
   const value: Properties[] = [];
   let index = offsetOf(query.$skiptoken);
   for (; index < listing.length && value.length < size; index += 1) {
-    const object = listing.at(index);
+    const latest = listing.at(index);
+    const object = latest && tenant.replicaOf(latest);
     if (object && !tenant.isHidden(object.id) && matches(object)) value.push(show(object));
   }
   const body = {

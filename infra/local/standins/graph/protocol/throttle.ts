@@ -1,7 +1,7 @@
 import { RateWindow } from '../../http/rate-window.ts';
 import type { Service } from '../rules/rule.ts';
 import type { Call } from './call.ts';
-import { intuneError } from './errors.ts';
+import { graphError, intuneError } from './errors.ts';
 
 const WINDOW_MS = 20_000;
 /** For one app in one tenant. The tenant as a whole gets twice as much. */
@@ -32,6 +32,15 @@ export class Throttle {
     const waitMs = Math.max(...quotas.map(({ window, limit }) => window.waitMs(limit, WINDOW_MS)));
     if (waitMs > 0) throw tooMany(call, waitMs);
     for (const { window } of quotas) window.admit();
+  }
+
+  admitToConditionalAccess({ tenant }: Call): void {
+    const intervalMs = tenant.behaviour.conditionalAccessIntervalMs;
+    if (intervalMs === 0) return;
+    const window = this.#window(`${tenant.id} conditional access`);
+    if (window.waitMs(1, intervalMs) > 0)
+      throw graphError(429, 'TooManyRequests', 'Too many requests.');
+    window.admit();
   }
 
   #window(key: string): RateWindow {

@@ -66,7 +66,18 @@ export function replaceAssignments(
   return store(call, target, [...inherited, ...assignments]);
 }
 
-function store(call: Call, target: Target, assignments: Properties[]): Properties[] {
+function asInclusion(assignment: Properties): Properties {
+  const { target } = assignment;
+  return isRecord(target) && typeOf(target) === 'exclusionGroupAssignmentTarget'
+    ? {
+        ...assignment,
+        target: { ...target, '@odata.type': '#microsoft.graph.groupAssignmentTarget' },
+      }
+    : assignment;
+}
+
+function store(call: Call, target: Target, given: Properties[]): Properties[] {
+  const assignments = target.rule.assignments?.cannotExclude ? given.map(asInclusion) : given;
   return records(storeObject(call.tenant, target, { ...target.object, assignments }).assignments);
 }
 

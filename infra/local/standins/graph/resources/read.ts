@@ -30,9 +30,12 @@ function entity(call: Call, shown: Properties, status = 200): Reply {
 export function readList(call: Call, place: Place): Reply {
   const view = viewOf(call, navigationOf(place.rule), true);
   const size = call.tenant.behaviour[place.rule.pageSize ?? 'pageSize'];
-  return page(call, listObjects(call.tenant, place), size, (object) =>
-    renderObject(view, place, object),
-  );
+  const { rule, path } = place;
+  const listing =
+    rule.unlisted && call.query.$filter === undefined
+      ? call.tenant.all(path).filter((object) => !rule.unlisted?.(object))
+      : listObjects(call.tenant, place);
+  return page(call, listing, size, (object) => renderObject(view, place, object));
 }
 
 /** The reply that carries one object, or none for status 204. */

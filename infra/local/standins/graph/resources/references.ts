@@ -10,6 +10,7 @@ import {
   NOTIFICATION_TEMPLATES,
   REUSABLE_SETTINGS,
   SCOPE_TAGS,
+  TUNNEL_SITES,
   VPP_TOKENS,
 } from '../state/paths.ts';
 import type { Tenant } from '../state/tenant.ts';
@@ -22,10 +23,12 @@ const REFERRED = new Map([
   ['includeGroups', GROUPS],
   ['excludeGroups', GROUPS],
   ['notificationMessageCCList', GROUPS],
+  ['approverGroupIds', GROUPS],
   ['deviceAndAppManagementAssignmentFilterId', FILTERS],
   ['roleScopeTagIds', SCOPE_TAGS],
   ['roleScopeTags', SCOPE_TAGS],
   ['scopeIds', SCOPE_TAGS],
+  ['microsoftTunnelSiteId', TUNNEL_SITES],
   ['vppTokenId', VPP_TOKENS],
   ['selectedMobileAppIds', MOBILE_APPS],
   ['targetedMobileApps', MOBILE_APPS],

@@ -6,6 +6,9 @@ import { skipToken } from '../protocol/paging.ts';
 import type { Expansion, Projection } from '../protocol/projection.ts';
 import type { Navigation, Place, Rule } from '../rules/rule.ts';
 
+/** The start of a stored property that only an operation gives. */
+export const UNSERVED = '#';
+
 export type Navigations = Record<string, Navigation>;
 
 export interface View {
@@ -59,7 +62,10 @@ export function renderObject(view: View, { rule, path }: Place, stored: Properti
   const shown = renderEntity(view, navigationOf(rule), stored, `${path}('${textOf(stored.id)}')`);
   if (!rule.types) delete shown['@odata.type'];
   if (rule.singleton) delete shown.id;
-  const unselected = rule.selectOnly?.filter((key) => !view.projection.select?.includes(key));
+  const { select = [] } = view.projection;
+  const unselected = rule.selectOnly?.filter(
+    (key) => !select.includes(key) && !select.includes('*'),
+  );
   for (const key of [...(unselected ?? []), ...((view.inList && rule.listOmits) || [])]) {
     if (key in shown) shown[key] = blank(shown[key]);
   }
@@ -82,7 +88,8 @@ export function renderEntity(
       select.includes('*') ||
       key === 'id' ||
       key === '@odata.type';
-    if (selected && !Object.hasOwn(navigations, key)) shown[key] = stored[key];
+    if (selected && !Object.hasOwn(navigations, key) && !key.startsWith(UNSERVED))
+      shown[key] = stored[key];
   }
   for (const expansion of expand) {
     if (expansion.cast && navigations[expansion.name]?.cast && typeOf(stored) !== expansion.cast)

@@ -25,6 +25,8 @@ export function create(call: Call, place: Place): Reply {
   if (rule.refuses?.includes('create')) throw noRoute('POST');
   const created = createObject(call.tenant, place, acceptedBody(call, rule, undefined));
   call.tenant.hideForAWhile(created.id);
+  if (rule.replicated) call.tenant.replicateSlowly(created.id, undefined);
+  rule.created?.(created, call, place);
   return readObject(call, place, created, rule.statuses?.create ?? 201);
 }
 
@@ -37,6 +39,7 @@ export function update(call: Call, place: Place, existing: GraphObject): Reply {
   const body = acceptedBody(call, rule, existing);
   const kept = replacing ? keptByPut(rule, existing) : existing;
   const updated = reviseObject(call.tenant, place, { ...kept, ...body, id: existing.id });
+  if (rule.replicated) call.tenant.replicateSlowly(existing.id, existing);
   return readObject(
     call,
     place,
@@ -57,7 +60,7 @@ export function remove(call: Call, place: Place, existing: GraphObject): Reply {
 }
 
 function keptByPut(rule: Rule, existing: GraphObject): Properties {
-  const keys = [...SERVER_OWNED, ...Object.keys(navigationOf(rule))];
+  const keys = [...SERVER_OWNED, ...(rule.keptByPut ?? []), ...Object.keys(navigationOf(rule))];
   const kept = Object.fromEntries(Object.entries(existing).filter(([key]) => keys.includes(key)));
   return without(kept, rule.inline ?? []);
 }
@@ -67,7 +70,7 @@ function acceptedBody(call: Call, rule: Rule, existing: GraphObject | undefined)
   const whole = call.method !== 'PATCH';
   const inline = (whole && rule.inline) || [];
   refuseProperties(body, [
-    ...SERVER_OWNED.filter((key) => key !== rule.nameKey),
+    ...SERVER_OWNED.filter((key) => key !== rule.nameKey && !rule.writable?.includes(key)),
     ...(rule.readOnly ?? []),
     ...((existing && rule.immutable) || []),
     ...Object.keys(navigationOf(rule)).filter((name) => !inline.includes(name)),

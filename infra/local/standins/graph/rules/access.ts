@@ -7,6 +7,7 @@ function access(service: Service, ...families: string[]): Access {
 }
 
 const APPLICATION = access('directory', 'Application');
+const CONTEXTS = access('directory', 'AuthenticationContext');
 const OWNED_BY = 'Application.ReadWrite.OwnedBy';
 
 export const ACCESS = {
@@ -15,6 +16,12 @@ export const ACCESS = {
   serviceConfig: access('configuration', 'DeviceManagementServiceConfig'),
   rbac: access('configuration', 'DeviceManagementRBAC'),
   approvals: access('configuration', 'DeviceManagementConfiguration', 'DeviceManagementRBAC'),
+  connectors: access(
+    'configuration',
+    'DeviceManagementServiceConfig',
+    'DeviceManagementConfiguration',
+  ),
+  cleanUp: access('devices', 'DeviceManagementManagedDevices', 'DeviceManagementConfiguration'),
   cloudPc: access('configuration', 'CloudPC'),
   apps: access('applications', 'DeviceManagementApps'),
   devices: access('devices', 'DeviceManagementManagedDevices'),
@@ -34,6 +41,16 @@ export const ACCESS = {
     service: 'directory',
     read: ['Policy.Read.All'],
     write: ['Policy.ReadWrite.ConditionalAccess'],
+  },
+  authenticationContexts: {
+    service: 'directory',
+    read: [...CONTEXTS.read, 'Policy.Read.ConditionalAccess', 'Policy.ReadWrite.ConditionalAccess'],
+    write: [...CONTEXTS.write, 'Policy.ReadWrite.ConditionalAccess'],
+  },
+  deviceRegistration: {
+    service: 'directory',
+    read: ['Policy.Read.DeviceConfiguration', 'Policy.ReadWrite.DeviceConfiguration'],
+    write: ['Policy.ReadWrite.DeviceConfiguration'],
   },
   delegatedOnly: { service: 'directory', read: [], write: [] },
 } satisfies Record<string, Access>;

@@ -64,6 +64,9 @@ function acceptPresentationValue(
 const updateDefinitionValues: Operation = (call, target) => {
   const body = bodyOf(call);
   allowOnly(body, ['added', 'updated', 'deletedIds']);
+  if (records(body.added).length > 0 && strings(body.deletedIds).length > 0) {
+    throw rejected('An error has occurred');
+  }
   const values = new Map(records(target.object.definitionValues).map((value) => [value.id, value]));
   const existing = (id: unknown): string => {
     if (!values.has(id)) throw rejected(`The definition value '${textOf(id)}' does not exist.`);

@@ -1,9 +1,11 @@
 import type { GraphObject } from '../../types/directory.ts';
 import { isRecord, records, textOf, without } from '../../values.ts';
 import { allowOnly, bodyOf, listIn } from '../protocol/call.ts';
-import { invalidModel } from '../protocol/errors.ts';
+import { invalidModel, rejected } from '../protocol/errors.ts';
+import { childOperations } from '../resources/children.ts';
 import { reviseObject, withIds } from '../resources/objects.ts';
 import { ACCESS } from './access.ts';
+import { checkInstance, completeSettings } from './catalog.ts';
 import { NO_WRITES, type Operation, type Rule } from './rule.ts';
 
 export const MANAGED_APP_POLICIES = 'deviceAppManagement/managedAppPolicies';
@@ -14,12 +16,29 @@ const targetApps: Operation = (call, target) => {
   if (!listIn(body, 'apps').every(({ mobileAppIdentifier }) => isRecord(mobileAppIdentifier))) {
     throw invalidModel('Each app needs a mobileAppIdentifier.');
   }
+  // Windows takes the parameter, and has no such property.
+  const kept = target.path.includes('/windows') ? without(body, ['appGroupType']) : body;
+  reviseObject(call.tenant, target, { ...target.object, ...kept });
+  return { status: 204 };
+};
+
+/** Microsoft fills an app group itself, and adds to it over time. */
+const GROUP_APPS = ['com.microsoft.office.outlook', 'com.microsoft.skydrive'].map((bundleId) => ({
+  mobileAppIdentifier: { '@odata.type': '#microsoft.graph.iosMobileAppIdentifier', bundleId },
+}));
+
+const changeSettings: Operation = (call, target) => {
+  const body = bodyOf(call);
+  allowOnly(body, ['settings']);
+  for (const { settingInstance } of listIn(body, 'settings')) checkInstance(settingInstance);
   reviseObject(call.tenant, target, { ...target.object, ...body });
   return { status: 204 };
 };
 
 function completeApps(policy: GraphObject): void {
-  const apps = records(policy.apps).map((app) => {
+  const given = records(policy.apps);
+  const isFilledIn = given.length === 0 && textOf(policy.appGroupType).startsWith('all');
+  const apps = (isFilledIn ? GROUP_APPS : given).map((app) => {
     const { bundleId, packageId, windowsAppId } = isRecord(app.mobileAppIdentifier)
       ? app.mobileAppIdentifier
       : {};
@@ -61,14 +80,34 @@ function informationProtection(concreteType: string): Rule {
       policy.protectedAppLockerFiles = withIds(policy.protectedAppLockerFiles);
       policy.exemptAppLockerFiles = withIds(policy.exemptAppLockerFiles);
     },
+    operations: {
+      ...childOperations('protectedAppLockerFiles'),
+      ...childOperations('exemptAppLockerFiles'),
+    },
   };
 }
 
 const CONCRETE = [
   targeted('iosManagedAppProtection'),
   targeted('androidManagedAppProtection'),
-  targeted('windowsManagedAppProtection'),
-  targeted('targetedManagedAppConfiguration'),
+  {
+    ...targeted('windowsManagedAppProtection'),
+    accept(body, _call, existing) {
+      if (existing && body.appActionIfUnableToAuthenticateUser === null) {
+        throw rejected('An error has occurred');
+      }
+    },
+  } satisfies Rule,
+  {
+    ...targeted('targetedManagedAppConfiguration'),
+    navigation: { apps: {}, settings: {} },
+    inline: ['settings'],
+    complete(policy) {
+      completeApps(policy);
+      completeSettings(policy);
+    },
+    operations: { 'POST targetApps': targetApps, 'POST changeSettings': changeSettings },
+  } satisfies Rule,
   informationProtection('windowsInformationProtectionPolicy'),
   informationProtection('mdmWindowsInformationProtectionPolicy'),
 ];

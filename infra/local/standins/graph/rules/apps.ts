@@ -35,13 +35,27 @@ const updateRelationships: Operation = (call, target) => {
 const addCategory: Operation = (call, target) => {
   const id = boundId(call, isRecord(call.body) ? call.body['@odata.id'] : undefined);
   requireExisting(call.tenant, CATEGORIES, id);
-  const others = records(target.object.categories).filter((category) => category.id !== id);
+  const others = records(target.object.categories);
+  if (others.some((category) => category.id === id)) throw rejected('An error has occurred');
   storeObject(call.tenant, target, {
     ...target.object,
     categories: [...others, call.tenant.get(CATEGORIES, id)],
   });
   return { status: 204 };
 };
+
+const removeCategory: Operation = (call, target) => {
+  const categories = records(target.object.categories).filter(({ id }) => id !== target.keys[0]);
+  storeObject(call.tenant, target, { ...target.object, categories });
+  return { status: 204 };
+};
+
+function refuseFixed(body: Properties, app: Properties): void {
+  const fixed =
+    typeOf(app) === 'winGetApp' ? ['packageIdentifier', 'installExperience'] : ['appUrl'];
+  const found = fixed.find((key) => key in body);
+  if (found) throw rejected(`The property '${found}' cannot be patched.`);
+}
 
 export const APP_RULES: Rule[] = [
   {
@@ -56,7 +70,11 @@ export const APP_RULES: Rule[] = [
       extras: ['intent', 'settings'],
       needsIntent: true,
     },
-    navigation: { categories: {}, relationships: { expand: 'never', resolve: relationshipsOf } },
+    navigation: {
+      categories: {},
+      relationships: { expand: 'never', resolve: relationshipsOf },
+      contentVersions: { expand: 'never', navigation: { scripts: {} } },
+    },
     listOmits: ['roleScopeTagIds', 'largeIcon'],
     readOnly: [
       'uploadState',
@@ -69,7 +87,7 @@ export const APP_RULES: Rule[] = [
       'supersededAppCount',
     ],
     accept(body, _call, existing) {
-      if (existing) return;
+      if (existing) return refuseFixed(body, existing);
       const type = typeOf(body);
       if (/^android\w*StoreApp$/.test(type))
         throw rejected('Android store apps cannot be created.');
@@ -86,9 +104,24 @@ export const APP_RULES: Rule[] = [
     operations: {
       'POST updateRelationships': updateRelationships,
       'POST categories/$ref': addCategory,
+      'DELETE categories/*/$ref': removeCategory,
     },
   },
-  { path: CATEGORIES, access: ACCESS.apps, tagsKey: null },
+  {
+    path: CATEGORIES,
+    access: ACCESS.apps,
+    tagsKey: null,
+    builtIn: ({ lastModifiedDateTime }) =>
+      textOf(lastModifiedDateTime).startsWith('0001') && 'frozen',
+  },
+  {
+    path: 'deviceAppManagement/iosLobAppProvisioningConfigurations',
+    access: ACCESS.apps,
+    defaults: { version: 1 },
+    assignments: { style: 'assign', key: 'iOSLobAppProvisioningConfigAssignments', status: 204 },
+    listOmits: ['payload'],
+    base64: ['payload'],
+  },
   {
     path: 'deviceAppManagement/mobileAppConfigurations',
     access: ACCESS.apps,

@@ -1,11 +1,19 @@
 import type { GraphObject, Properties } from '../../types/directory.ts';
 import { guidFrom, isRecord, records, textOf, typeOf, walk, without } from '../../values.ts';
+import type { Call } from '../protocol/call.ts';
 import { invalidModel, rejected } from '../protocol/errors.ts';
-import { REUSABLE_SETTINGS } from '../state/paths.ts';
+import { REUSABLE_SETTINGS, THREAT_CONNECTORS } from '../state/paths.ts';
 import { ACCESS } from './access.ts';
+import {
+  checkCreationSource,
+  DEVICE_GROUPS,
+  ENROLLMENT_POLICY_OPERATIONS,
+} from './enrollment-policies.ts';
 import type { Rule } from './rule.ts';
 
-function checkInstance(instance: unknown): void {
+const DEFENDER_CONNECTOR = 'fc780465-2017-40d4-a0c5-307022471b92';
+
+export function checkInstance(instance: unknown): void {
   if (!isRecord(instance) || !typeOf(instance) || !textOf(instance.settingDefinitionId)) {
     throw invalidModel('A setting needs a settingInstance with its @odata.type and definition id.');
   }
@@ -18,9 +26,27 @@ function checkInstance(instance: unknown): void {
 /** A secret is never served again: only a token for it is. */
 function tokenizeSecrets(object: GraphObject): void {
   walk(object, (value: Properties) => {
-    if (value.valueState !== 'notEncrypted') return;
+    if (textOf(value.valueState).toLowerCase() !== 'notencrypted') return;
     value.valueState = 'encryptedValueToken';
     value.value = guidFrom(object.id + textOf(value.value));
+  });
+}
+
+export function completeSettings(object: GraphObject): void {
+  object.settings = records(object.settings).map((setting, index) => ({
+    id: String(index),
+    ...without(setting, ['id', '@odata.type']),
+  }));
+  tokenizeSecrets(object);
+}
+
+/** An EDR policy can onboard from the connector only where there is one. */
+function checkOnboarding(body: Properties, { tenant }: Call): void {
+  walk(body, ({ settingDefinitionId }) => {
+    const isFromConnector = textOf(settingDefinitionId).endsWith('_onboarding_fromconnector');
+    if (isFromConnector && !tenant.get(THREAT_CONNECTORS, DEFENDER_CONNECTOR)) {
+      throw rejected('An error has occurred');
+    }
   });
 }
 
@@ -40,13 +66,8 @@ export const SETTINGS_POLICY: Omit<Rule, 'path'> = {
       checkInstance(isRecord(setting) && setting.settingInstance);
   },
   complete(object) {
-    const settings = records(object.settings);
-    object.settings = settings.map((setting, index) => ({
-      id: String(index),
-      ...without(setting, ['id', '@odata.type']),
-    }));
-    object.settingCount ??= settings.length;
-    tokenizeSecrets(object);
+    completeSettings(object);
+    object.settingCount ??= records(object.settings).length;
   },
 };
 
@@ -54,6 +75,14 @@ export const CATALOG_RULES: Rule[] = [
   {
     ...SETTINGS_POLICY,
     path: 'deviceManagement/configurationPolicies',
+    readOnly: ['settingCount', 'priorityMetaData'],
+    accept(body, call, existing) {
+      SETTINGS_POLICY.accept?.(body, call, existing);
+      checkCreationSource(body, call, existing);
+      checkOnboarding(body, call);
+    },
+    keptByPut: ['priorityMetaData', DEVICE_GROUPS],
+    operations: ENROLLMENT_POLICY_OPERATIONS,
     navigation: { settings: { smallPages: true } },
     pageSize: 'catalogPageSize',
     missingGives400: true,

@@ -17,6 +17,7 @@ import type { Operation, Rule } from './rule.ts';
 const XML = 'omaSettingStringXml';
 const ENCRYPTED_TYPES = ['omaSettingString', XML, 'omaSettingBase64'];
 const XML_PLACEHOLDER = 'PGEvPg==';
+const PAUSE_MS = 35 * 86_400_000;
 const RESTRICTIONS = 'windows10GeneralConfiguration';
 
 /** Intune encrypts every text and file value that it is given. */
@@ -47,6 +48,16 @@ function completeOmaSettings(object: GraphObject): void {
     setting.isEncrypted ??= false;
     const reference = guidFrom(JSON.stringify([index, object.lastModifiedDateTime]));
     setting.secretReferenceValueId = setting.isEncrypted ? `${object.id}_${reference}_1` : null;
+  }
+}
+
+/** A flag that is written starts a new pause, or ends the one that runs. */
+function startPauses(body: Properties, existing: GraphObject | undefined): void {
+  for (const updates of ['qualityUpdates', 'featureUpdates']) {
+    const paused = body[`${updates}Paused`];
+    if (paused === undefined || (!paused && !existing)) continue;
+    const end = new Date(Date.now() + (paused ? PAUSE_MS : 0));
+    body[`${updates}PauseExpiryDateTime`] = end.toISOString();
   }
 }
 
@@ -90,7 +101,8 @@ export const DEVICE_CONFIGURATION_RULES: Rule[] = [
       'qualityUpdatesWillBeRolledBack',
       'featureUpdatesWillBeRolledBack',
     ],
-    accept(body, call) {
+    accept(body, call, existing) {
+      startPauses(body, existing);
       bindLinks(body, call);
       records(body.omaSettings).forEach(acceptOmaSetting);
     },

@@ -4,7 +4,7 @@ import type { Reply } from '../../http/reply.ts';
 import type { GraphObject } from '../../types/directory.ts';
 import { guidFrom, isGuid, isRecord, records, strings, textOf, typeOf } from '../../values.ts';
 import { bodyOf, type Call } from '../protocol/call.ts';
-import { directoryDenied, directoryRejected } from '../protocol/errors.ts';
+import { directoryDenied, directoryNotFound, directoryRejected } from '../protocol/errors.ts';
 import { GROUPS, SERVICE_PRINCIPALS } from '../state/paths.ts';
 import type { Tenant } from '../state/tenant.ts';
 import { ACCESS, holdsAny } from './access.ts';
@@ -62,9 +62,11 @@ const removePassword: Operation = (call, target) => {
 };
 
 /** The default branding is listed as the localization `0`. */
-const setDefaultBranding: Operation = (call, { object }) => {
+const updateDefaultBranding: Operation = (call, { object }) => {
   const path = `organization/${object.id}/branding/localizations`;
-  call.tenant.put(path, { ...call.tenant.get(path, '0'), ...bodyOf(call), id: '0' });
+  const existing = call.tenant.get(path, '0');
+  if (!existing) throw directoryNotFound('branding');
+  call.tenant.put(path, { ...existing, ...bodyOf(call), id: '0' });
   return { status: 204 };
 };
 
@@ -100,20 +102,43 @@ function organization({ id, record }: Tenant): GraphObject[] {
   ];
 }
 
+const signInSettings = (name: string, more: Partial<Rule> = {}): Rule => ({
+  path: `policies/${name}`,
+  singleton: true,
+  access: ACCESS.conditionalAccess,
+  refuses: NO_WRITES,
+  ...more,
+});
+
+const SIGN_IN_SETTINGS = [
+  signInSettings('authenticationMethodsPolicy', {
+    alwaysExpanded: ['authenticationMethodConfigurations', 'includeTargets'],
+  }),
+  // In beta it is a list of one.
+  signInSettings('authorizationPolicy', { singleton: false }),
+  signInSettings('deviceRegistrationPolicy', { access: ACCESS.deviceRegistration }),
+  signInSettings('identitySecurityDefaultsEnforcementPolicy'),
+];
+
 export const DIRECTORY_RULES: Rule[] = [
   {
     path: 'organization',
     access: ACCESS.organization,
     refuses: NO_WRITES,
     source: organization,
-    operations: { 'PATCH branding': setDefaultBranding },
+    operations: { 'PATCH branding': updateDefaultBranding },
   },
   {
     path: 'organization/*/branding/localizations',
     access: ACCESS.organization,
     nameKey: 'id',
     statuses: { update: 204, delete: 204 },
+    // The first localization brings the default with it.
+    created(localization, { tenant }, { path }) {
+      if (!tenant.get(path, '0')) tenant.put(path, { ...localization, id: '0' });
+    },
   },
+  ...SIGN_IN_SETTINGS,
   { path: 'users', access: ACCESS.users, refuses: NO_WRITES },
   {
     path: 'directoryObjects',

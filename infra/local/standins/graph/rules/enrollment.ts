@@ -2,10 +2,12 @@ import { randomUUID } from 'node:crypto';
 import type { GraphObject } from '../../types/directory.ts';
 import { textOf, typeOf } from '../../values.ts';
 import { allowOnly, bodyOf } from '../protocol/call.ts';
-import { rejected } from '../protocol/errors.ts';
-import { ENROLLMENT_CONFIGURATIONS } from '../state/paths.ts';
+import { intuneError, rejected } from '../protocol/errors.ts';
+import { storeObject } from '../resources/objects.ts';
+import { ENROLLMENT_CONFIGURATIONS, ENROLLMENT_TOKENS } from '../state/paths.ts';
 import type { Tenant } from '../state/tenant.ts';
 import { ACCESS } from './access.ts';
+import { acceptNotification, isNotification } from './enrollment-notifications.ts';
 import { NO_WRITES, type Operation, type Rule } from './rule.ts';
 
 /** The configurations that compete with this one, by priority. The default is not among them. */
@@ -35,6 +37,16 @@ const setPriority: Operation = (call, { object }) => {
   return { status: 204 };
 };
 
+const setDefaultProfile: Operation = ({ tenant }, { path, object }) => {
+  for (const profile of tenant.all(path).filter((other) => typeOf(other) === typeOf(object))) {
+    tenant.put(path, { ...profile, isDefault: profile.id === object.id });
+  }
+  return { status: 204 };
+};
+
+/** Only a signed-in administrator may write these. */
+const NEEDS_ADMINISTRATOR = /PlatformRestrictions?Conf|WindowsHelloForBusiness/;
+
 const access = ACCESS.serviceConfig;
 
 export const ENROLLMENT_RULES: Rule[] = [
@@ -43,12 +55,24 @@ export const ENROLLMENT_RULES: Rule[] = [
     access,
     types: /^(?!deviceEnrollmentConfiguration$)\w*(Enrollment|Comanagement)\w*Configuration$/,
     defaults: { version: 1 },
-    assignments: { style: 'assign', key: 'enrollmentConfigurationAssignments' },
+    assignments: {
+      style: 'assign',
+      key: 'enrollmentConfigurationAssignments',
+      cannotExclude: true,
+    },
+    readOnly: ['windowsMobileRestriction'],
     immutable: ['priority', 'platformType', 'deviceEnrollmentConfigurationType'],
     builtIn: ({ priority }) => priority === 0 && 'editable',
     newId: (_tenant, object) =>
       `${randomUUID()}_${typeOf(object).replace(/^deviceEnrollment|Configuration$/g, '')}`,
-    accept(body) {
+    unlisted: isNotification,
+    accept(body, { tenant }, existing) {
+      if (NEEDS_ADMINISTRATOR.test(typeOf(body))) {
+        const reason =
+          'Tenant is not Global Admin or Intune Service Admin. Operation is restricted.';
+        throw intuneError(403, 'Forbidden', reason);
+      }
+      if (isNotification(body)) acceptNotification(body, tenant, existing);
       if (body.priority === 0) throw rejected('A default configuration cannot be created.');
       // A new configuration always goes last; only setPriority moves it.
       delete body.priority;
@@ -64,8 +88,15 @@ export const ENROLLMENT_RULES: Rule[] = [
     types: /^\w+WindowsAutopilotDeploymentProfile$/,
     assignments: { style: 'each', blocksDelete: true },
     immutable: ['managementServiceAppId'],
+    readOnly: ['language', 'extractHardwareHash', 'enableWhiteGlove', 'outOfBoxExperienceSettings'],
     accept({ displayName }) {
       if (textOf(displayName).includes('-')) throw rejected("A profile's name cannot contain '-'.");
+    },
+    // The retired properties are still served.
+    present(profile) {
+      profile.language ??= profile.locale;
+      profile.extractHardwareHash ??= profile.hardwareHashExtractionEnabled ?? undefined;
+      profile.enableWhiteGlove ??= profile.preprovisioningAllowed ?? undefined;
     },
   },
   {
@@ -73,9 +104,37 @@ export const ENROLLMENT_RULES: Rule[] = [
     access,
     tagsKey: null,
     assignments: { style: 'each' },
-    immutable: ['platform'],
+    immutable: ['platform', 'priority'],
+    operations: {
+      'POST setPriority'(call, target) {
+        storeObject(call.tenant, target, { ...target.object, priority: bodyOf(call).priority });
+        return { status: 204 };
+      },
+    },
   },
-  { path: 'deviceManagement/depOnboardingSettings', access, refuses: NO_WRITES },
+  { path: ENROLLMENT_TOKENS, access, refuses: NO_WRITES },
+  {
+    path: 'deviceManagement/androidDeviceOwnerEnrollmentProfiles',
+    access: ACCESS.configuration,
+    readOnly: [
+      'tokenValue',
+      'qrCodeContent',
+      'qrCodeImage',
+      'tokenCreationDateTime',
+      'enrolledDeviceCount',
+    ],
+    immutable: ['tokenExpirationDateTime', 'enrollmentMode', 'enrollmentTokenType'],
+    accept({ tokenExpirationDateTime }, _call, existing) {
+      if (!existing && !(Date.parse(textOf(tokenExpirationDateTime)) > Date.now())) {
+        throw rejected('An error has occurred');
+      }
+    },
+    complete(profile) {
+      profile.tokenValue ??= `token-${profile.id}`;
+      profile.qrCodeContent ??= Buffer.from(textOf(profile.tokenValue)).toString('base64');
+      profile.qrCodeImage ??= { type: 'image/png', value: profile.qrCodeContent };
+    },
+  },
   {
     path: 'deviceManagement/depOnboardingSettings/*/enrollmentProfiles',
     access,
@@ -85,12 +144,17 @@ export const ENROLLMENT_RULES: Rule[] = [
     defaults: { isDefault: false },
     statuses: { update: 204 },
     readOnly: ['isDefault'],
+    operations: { 'POST setDefaultProfile': setDefaultProfile },
   },
   {
     path: 'deviceManagement/termsAndConditions',
     access,
     defaults: { version: 1 },
-    assignments: { style: 'each', read: { expand: 'never' } },
+    writable: ['version'],
+    accept({ version }, _call, existing) {
+      if (!existing && !(Number(version) >= 1)) throw rejected('An error has occurred');
+    },
+    assignments: { style: 'each', cannotExclude: true, read: { expand: 'never' } },
   },
   { path: 'deviceManagement/windowsAutopilotDeviceIdentities', access, refuses: NO_WRITES },
 ];

@@ -4,12 +4,13 @@ import { APP_RULES } from './apps.ts';
 import { CATALOG_RULES } from './catalog.ts';
 import { COMPLIANCE_RULES } from './compliance.ts';
 import { CONDITIONAL_ACCESS_RULES } from './conditional-access.ts';
+import { CONNECTOR_RULES } from './connectors.ts';
 import { DEVICE_CONFIGURATION_RULES } from './device-configurations.ts';
 import { DIRECTORY_RULES } from './directory.ts';
 import { ENROLLMENT_RULES } from './enrollment.ts';
 import { GROUP_RULES } from './groups.ts';
 import { INTENT_RULES } from './intents.ts';
-import { NOTIFICATION_RULES } from './notifications.ts';
+import { TEMPLATES } from './notifications.ts';
 import { POLICY_SET_RULES } from './policy-sets.ts';
 import { RBAC_RULES } from './rbac.ts';
 import type { Place, Rule } from './rule.ts';
@@ -24,12 +25,13 @@ export const RULES: readonly Rule[] = [
   ...CATALOG_RULES,
   ...COMPLIANCE_RULES,
   ...CONDITIONAL_ACCESS_RULES,
+  ...CONNECTOR_RULES,
   ...DEVICE_CONFIGURATION_RULES,
   ...DIRECTORY_RULES,
   ...ENROLLMENT_RULES,
   ...GROUP_RULES,
   ...INTENT_RULES,
-  ...NOTIFICATION_RULES,
+  TEMPLATES.rule,
   ...POLICY_SET_RULES,
   ...RBAC_RULES,
   ...SCRIPT_RULES,
@@ -37,9 +39,11 @@ export const RULES: readonly Rule[] = [
   ...UPDATE_RULES,
 ];
 
-const LONGEST_FIRST = RULES.map((rule) => ({ rule, pattern: rule.path.split('/') })).sort(
-  (a, b) => b.pattern.length - a.pattern.length,
-);
+const pathsOf = ({ path, alsoAt }: Rule): string[] => (alsoAt ? [path, alsoAt] : [path]);
+
+const LONGEST_FIRST = RULES.flatMap((rule) =>
+  pathsOf(rule).map((path) => ({ rule, pattern: path.split('/') })),
+).sort((a, b) => b.pattern.length - a.pattern.length);
 
 /** The segments that stand where the pattern has `*`, if the rest are equal. */
 export function matchKeys(pattern: string[], segments: string[]): string[] | undefined {
@@ -54,8 +58,23 @@ export function placeOf(segments: string[]): { place: Place; rest: string[] } | 
   for (const { rule, pattern } of LONGEST_FIRST) {
     const head = rule.singleton ? segments : segments.slice(0, pattern.length);
     if (matchKeys(pattern, head)) {
-      return { place: { rule, path: head.join('/') }, rest: segments.slice(pattern.length) };
+      const path = rule.alsoAt ? rule.path : head.join('/');
+      return { place: { rule, path }, rest: segments.slice(pattern.length) };
     }
   }
   return undefined;
+}
+
+/** Every collection and navigation property that is served. The schema is pruned to these. */
+export function servedNames(): Set<string> {
+  const namesIn = (navigations: Rule['navigation'] = {}): string[] =>
+    Object.entries(navigations).flatMap(([name, below]) => [name, ...namesIn(below.navigation)]);
+  return new Set(
+    RULES.flatMap((rule) => [
+      ...pathsOf(rule).flatMap((path) => path.split('/')),
+      ...namesIn(rule.navigation),
+      ...(rule.alwaysExpanded ?? []),
+      'assignments',
+    ]),
+  );
 }

@@ -5,7 +5,7 @@ import { intuneNotFound, rejected } from '../protocol/errors.ts';
 import { reviseObject, withIds } from '../resources/objects.ts';
 import { NOTIFICATION_TEMPLATES } from '../state/paths.ts';
 import { ACCESS } from './access.ts';
-import type { Operation, Rule, Target } from './rule.ts';
+import type { Operation, Place, Target } from './rule.ts';
 
 const MESSAGES = 'localizedNotificationMessages';
 
@@ -34,7 +34,7 @@ const addMessage: Operation = (call, target) => {
     throw rejected('A message needs a locale that the template does not have yet.');
   }
   const others = body.isDefault ? all.map((message) => ({ ...message, isDefault: false })) : all;
-  const added = { ...body, id: `${target.object.id}_${locale}` };
+  const added = { ...body, locale, id: `${target.object.id}_${locale}` };
   return { status: 201, body: save(call, target, [...others, added]).at(-1) };
 };
 
@@ -67,8 +67,9 @@ function complete(template: GraphObject): void {
   template.defaultLocale = messages.find(({ isDefault }) => isDefault)?.locale ?? null;
 }
 
-export const NOTIFICATION_RULES: Rule[] = [
-  {
+export const TEMPLATES: Place = {
+  path: NOTIFICATION_TEMPLATES,
+  rule: {
     path: NOTIFICATION_TEMPLATES,
     access: ACCESS.serviceConfig,
     navigation: { [MESSAGES]: {} },
@@ -81,4 +82,4 @@ export const NOTIFICATION_RULES: Rule[] = [
       [`DELETE ${MESSAGES}/*`]: removeMessage,
     },
   },
-];
+};

@@ -21,7 +21,11 @@ const SINGLE_LINKS = [
   'singleSignOnExtensionPkinitCertificate',
   'derivedCredentialSettings',
 ];
-const LIST_LINKS = ['rootCertificatesForServerValidation', 'networkAccessConfigurations'];
+const LIST_LINKS = [
+  'rootCertificatesForServerValidation',
+  'rootCertificatesForClientValidation',
+  'networkAccessConfigurations',
+];
 
 function collectionOf(link: string): string {
   return link === 'derivedCredentialSettings' ? DERIVED_CREDENTIALS : DEVICE_CONFIGURATIONS;

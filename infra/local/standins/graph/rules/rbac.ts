@@ -64,12 +64,10 @@ function acceptRoleAssignment(
   existing: GraphObject | undefined,
 ): void {
   const { tenant } = call;
-  if (!existing) {
-    const id = boundId(call, body['roleDefinition@odata.bind']);
-    requireExisting(tenant, ROLE_DEFINITIONS, id);
-    body.roleDefinition = { id };
-    delete body['roleDefinition@odata.bind'];
-  }
+  const id = boundId(call, body['roleDefinition@odata.bind']);
+  requireExisting(tenant, ROLE_DEFINITIONS, id);
+  body.roleDefinition = { id };
+  delete body['roleDefinition@odata.bind'];
   if ('roleScopeTags@odata.bind' in body) {
     body.roleScopeTagIds = strings(body['roleScopeTags@odata.bind']).map((url) =>
       boundId(call, url),

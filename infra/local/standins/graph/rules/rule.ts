@@ -42,6 +42,8 @@ export interface Assigning {
   extras?: readonly string[];
   needsIntent?: boolean;
   groupsOnly?: boolean;
+  /** An exclusion is stored as an inclusion. */
+  cannotExclude?: boolean;
   /** The object cannot be deleted while it is assigned. */
   blocksDelete?: boolean;
   read?: Navigation;
@@ -65,6 +67,8 @@ export type Operation = (call: Call, target: Target) => Reply;
 export interface Rule {
   /** `*` stands for a parent's id. */
   path: string;
+  /** A second address of the same objects. */
+  alsoAt?: string;
   access: Access;
   /** Also served under v1.0. Directory collections always are. */
   stable?: boolean;
@@ -83,21 +87,31 @@ export interface Rule {
   defaults?: Properties;
 
   navigation?: Record<string, Navigation>;
+  /** Navigation properties that come without `$expand`, at any depth. */
+  alwaysExpanded?: readonly string[];
   assignments?: Assigning;
   pageSize?: 'catalogPageSize' | 'devicePageSize';
   /** Blanked in lists. */
   listOmits?: readonly string[];
-  /** Blanked unless `$select` names them. */
+  /** Blanked unless `$select` names them, or is `*`. */
   selectOnly?: readonly string[];
   missingGives400?: boolean;
   /** A deleted object can still be read by id. */
   lingers?: boolean;
+  /** Conditional Access serves it, with its own lag and rate. */
+  replicated?: boolean;
+  /** Whether a list leaves the object out unless it has a `$filter`. */
+  unlisted?(object: Properties): boolean;
 
   /** The generic writes that it does not take. */
   refuses?: readonly ('create' | 'update' | 'delete')[];
   /** Updated by PUT. PATCH cannot change its settings. */
   replacedByPut?: boolean;
+  /** What a PUT leaves alone, besides navigation properties and the service's own. */
+  keptByPut?: readonly string[];
   statuses?: { create?: number; update?: number; delete?: number };
+  /** Properties that are the service's elsewhere, and the writer's here. */
+  writable?: readonly string[];
   /** Refused in every write. */
   readOnly?: readonly string[];
   /** Refused in updates. */
@@ -115,6 +129,8 @@ export interface Rule {
   newId?(tenant: Tenant, object: Properties): string;
   /** Refuses a bad write, and turns the body into what is stored. */
   accept?(body: Properties, call: Call, existing: GraphObject | undefined): void;
+  /** Makes the objects that come with a new one. */
+  created?(object: GraphObject, call: Call, place: Place): void;
   /** Fills in what the service computes, on seeded and written objects alike. */
   complete?(object: GraphObject, tenant: Tenant): void;
   /** Changes a shallow copy into what is served. */

@@ -1,3 +1,4 @@
+import { records } from '../../values.ts';
 import { COMPLIANCE_SCRIPTS } from '../state/paths.ts';
 import { ACCESS } from './access.ts';
 import type { Assigning, Rule } from './rule.ts';
@@ -39,8 +40,13 @@ export const SCRIPT_RULES: Rule[] = [
       style: 'assign',
       key: 'deviceHealthScriptAssignments',
       extras: ['runSchedule', 'runRemediationScript'],
+      read: {
+        resolve: ({ assignments }) =>
+          records(assignments).map((each) => ({ ...each, runRemediationScript: false })),
+      },
     },
-    readOnly: ['isGlobalScript', 'highestAvailableVersion', 'deviceHealthScriptType'],
+    readOnly: ['isGlobalScript', 'highestAvailableVersion'],
+    immutable: ['deviceHealthScriptType'],
     builtIn: ({ isGlobalScript }) => isGlobalScript === true && 'frozen',
   },
   {

@@ -1,7 +1,7 @@
 import type { Reply } from '../../http/reply.ts';
 import { isRecord, without } from '../../values.ts';
 import { allowOnly, bodyOf, type Call } from '../protocol/call.ts';
-import { invalidModel } from '../protocol/errors.ts';
+import { invalidModel, rejected } from '../protocol/errors.ts';
 import {
   APPROVALS,
   BRANDING_PROFILES,
@@ -33,6 +33,9 @@ function updateRoot(call: Call): Reply {
   const body = bodyOf(call);
   allowOnly(body, ['settings']);
   if (!isRecord(body.settings)) throw invalidModel("'settings' must be an object.");
+  if (body.settings.deviceComplianceCheckinThresholdDays === 0) {
+    throw rejected('The compliance status validity period must be from 1 to 120 days.');
+  }
   const current = call.tenant.get(TENANT_SETTINGS, SINGLETON);
   call.tenant.put(TENANT_SETTINGS, { ...current, ...body.settings, id: SINGLETON }, SINGLETON);
   return { status: 204 };
@@ -91,10 +94,20 @@ export const TENANT_RULES: Rule[] = [
     tagsKey: 'roleScopeTags',
     defaults: { payloads: [] },
     readOnly: ['payloads', 'roleScopeTagIds'],
-    immutable: ['platform'],
+    immutable: ['platform', 'evaluationMode'],
   },
   { path: 'deviceManagement/deviceCategories', access: ACCESS.devices, unstamped: true },
-  cloudPc('provisioningPolicies', { getFails: 404 }),
+  {
+    ...cloudPc('provisioningPolicies', { getFails: 404 }),
+    selectOnly: [
+      'localAdminEnabled',
+      'cloudPcGroupDisplayName',
+      'gracePeriodInHours',
+      'alternateResourceUrl',
+    ],
+    readOnly: ['cloudPcGroupDisplayName', 'gracePeriodInHours', 'alternateResourceUrl'],
+    immutable: ['provisioningType'],
+  },
   cloudPc('userSettings', {}),
   {
     path: DEVICES,

@@ -17,6 +17,10 @@ export const MOBILE_APPS = 'deviceAppManagement/mobileApps';
 export const VPP_TOKENS = 'deviceAppManagement/vppTokens';
 export const DERIVED_CREDENTIALS = 'deviceManagement/derivedCredentials';
 export const NAMED_LOCATIONS = 'identity/conditionalAccess/namedLocations';
+export const ENROLLMENT_TOKENS = 'deviceManagement/depOnboardingSettings';
+export const THREAT_CONNECTORS = 'deviceManagement/mobileThreatDefenseConnectors';
+export const TUNNEL_SITES = 'deviceManagement/microsoftTunnelSites';
+export const STRENGTHS = 'identity/conditionalAccess/authenticationStrengths/policies';
 
 /** Not a Graph collection: the permissions consented to each app, by client id. */
 export const GRANTS = '#grants';

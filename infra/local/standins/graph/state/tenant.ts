@@ -26,6 +26,7 @@ export class Tenant {
   readonly record: TenantRecord;
   readonly behaviour: Behaviour;
   readonly #visibleFrom = new Map<string, number>();
+  readonly #replicas = new Map<string, { until: number; object: GraphObject | undefined }>();
 
   constructor(world: World, record: TenantRecord) {
     this.id = record.id;
@@ -85,6 +86,18 @@ export class Tenant {
   isHidden(id: string): boolean {
     const from = this.#visibleFrom.get(id);
     return from !== undefined && from > Date.now();
+  }
+
+  /** Starts the time in which Conditional Access still has the object as it was, or not at all. */
+  replicateSlowly(id: string, before: GraphObject | undefined): void {
+    const lagMs = this.behaviour.conditionalAccessLagMs;
+    if (lagMs > 0) this.#replicas.set(id, { until: Date.now() + lagMs, object: before });
+  }
+
+  /** The object as a replica that lags has it. */
+  replicaOf(object: GraphObject): GraphObject | undefined {
+    const replica = this.#replicas.get(object.id);
+    return replica && replica.until > Date.now() ? replica.object : object;
   }
 
   #table(collection: string): ReadonlyMap<string, GraphObject> {

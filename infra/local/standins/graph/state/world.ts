@@ -15,6 +15,12 @@ const DEFAULT_BEHAVIOUR: Behaviour = {
   alwaysThrottled: false,
   multiAdminApproval: false,
   readAfterCreateLagMs: 0,
+  conditionalAccessLagMs: 0,
+  conditionalAccessIntervalMs: 0,
+  windows365Licence: true,
+  refusesInventoryPolicies: false,
+  missingSegments: [],
+  expandTimesOut: [],
 };
 
 /** Every directory and app registration. */
@@ -29,7 +35,8 @@ export class World {
     this.journal = journal;
     this.builtIn = new Tenant(this, newRecord('built-in', {}));
     for (const [id, record] of journal.table<TenantRecord>('tenants')) {
-      this.tenants.set(id, new Tenant(this, record));
+      const behaviour = { ...DEFAULT_BEHAVIOUR, ...record.behaviour };
+      this.tenants.set(id, new Tenant(this, { ...record, behaviour }));
     }
     for (const [id, record] of journal.table<RegistrationRecord>('apps')) {
       this.apps.set(id, new Registration(journal, record));

@@ -1,0 +1,128 @@
+/** Lists one type so that no object is passed over without a word. */
+import type { JsonObject } from '../../json.ts';
+import type { GraphPage, GraphReader } from '../../microsoft/graph.ts';
+import { followPages } from '../../microsoft/paging.ts';
+import { isCallFailure, untrusted } from '../../microsoft/provider-error.ts';
+import type { IntuneType } from '../registry/intune-type.ts';
+import { mayBeTooCostly } from '../registry/parts.ts';
+import { markUnoffered, readPage } from './list.ts';
+import { listPathOf, sourceIdOf, termOf, withQuery } from './paths.ts';
+
+/** How far the listing of a type has come. */
+export interface Cursor {
+  /** The type's hidden list is under way, and the plain one is done. */
+  readonly isHidden?: boolean | undefined;
+  /** How many costlier forms of the list Graph has failed at. */
+  readonly fallbacks?: number;
+  /** Undefined for the first page. */
+  readonly next?: string | undefined;
+  /** The path or link of the page before. */
+  readonly previous?: string | undefined;
+}
+
+export interface ListedPage {
+  /** Those that no page before had. */
+  readonly objects: JsonObject[];
+  /** Where to resume, if the caller may stop here. */
+  readonly rest: Cursor | undefined;
+}
+
+/** The forms of a list, from the one that gives most to the plain one. */
+function formsOf(type: IntuneType, { isHidden }: Cursor): string[] {
+  const cheapest = type.assignments === 'expanded-on-list' ? ['assignments'] : [];
+  const $filter = isHidden && type.hiddenList ? [type.hiddenList.filter] : [];
+  const expansions = [[...cheapest, ...(type.expand ?? []).map(termOf)], cheapest, []];
+  const path = listPathOf(type, {});
+  return [...new Set(expansions.map(($expand) => withQuery(path, { $expand, $filter })))];
+}
+
+function hasId(type: IntuneType, { id }: JsonObject): boolean {
+  const isUsable = typeof id === 'number' || (typeof id === 'string' && id !== '');
+  return isUsable || type.listing?.kind === 'singleton';
+}
+
+/** Objects are told apart by id, so one without an id of its own cannot be stored. */
+function flawIn(type: IntuneType, page: readonly JsonObject[]): string | undefined {
+  const byId = new Map<string, JsonObject>();
+  for (const object of page) {
+    if (!hasId(type, object)) return 'Graph listed an object without an id.';
+    const id = sourceIdOf(type, object);
+    const twin = byId.get(id);
+    if (twin && JSON.stringify(twin) !== JSON.stringify(object)) {
+      return 'Graph listed different objects under one id.';
+    }
+    byId.set(id, object);
+  }
+  return undefined;
+}
+
+/**
+ * A deletion moves the later objects up, and those that cross onto a page already read slip by.
+ * So that page is read again beside the next one, in the same round trip.
+ */
+async function readAgain(graph: GraphReader, link: string | undefined): Promise<JsonObject[]> {
+  try {
+    return link === undefined ? [] : (await graph.page(link, { hasFallback: true })).items;
+  } catch (error) {
+    // Graph does not promise that a link works twice.
+    if (isCallFailure(error)) return [];
+    throw error;
+  }
+}
+
+async function* pagesOfForm(
+  type: IntuneType,
+  graph: GraphReader,
+  from: Cursor,
+  seen: Set<string>,
+): AsyncGenerator<ListedPage> {
+  const [first = '', cheaper] = formsOf(type, from).slice(from.fallbacks);
+  const options = { hasFallback: cheaper !== undefined };
+  let { previous } = from;
+  const read = async (link: string): Promise<GraphPage & { again: JsonObject[] }> => {
+    const reads = [readPage(type, graph, link, options), readAgain(graph, previous)] as const;
+    const [page, again] = await Promise.all(reads);
+    previous = link;
+    return { ...page, again };
+  };
+  const isSeen = (object: JsonObject): boolean => seen.has(sourceIdOf(type, object));
+  try {
+    for await (const { items, again, nextLink } of followPages(from.next ?? first, read)) {
+      const flaw =
+        again.length > 0 && !again.some(isSeen)
+          ? 'The list changed by a page or more while it was read.'
+          : flawIn(type, items);
+      const objects = [...again, ...items].filter(
+        (one) => hasId(type, one) && seen.size < seen.add(sourceIdOf(type, one)).size,
+      );
+      await markUnoffered(type, objects, graph);
+      yield {
+        objects,
+        rest: nextLink && !flaw ? { ...from, next: nextLink, previous } : undefined,
+      };
+      if (flaw) throw untrusted(flaw);
+    }
+  } catch (error) {
+    if (cheaper === undefined || !mayBeTooCostly(error)) throw error;
+    const fallbacks = (from.fallbacks ?? 0) + 1;
+    yield* pagesOfForm(type, graph, { isHidden: from.isHidden, fallbacks }, seen);
+  }
+}
+
+/** Every page from the cursor on. It adds to `seen`, and throws if the listing is not whole. */
+export async function* listPages(
+  type: IntuneType,
+  graph: GraphReader,
+  from: Cursor,
+  seen: Set<string>,
+): AsyncGenerator<ListedPage> {
+  yield* pagesOfForm(type, graph, from, seen);
+  if (type.hiddenList && !from.isHidden) yield* pagesOfForm(type, graph, { isHidden: true }, seen);
+}
+
+/** Every object, to find one in. Empty assignments are not confirmed. */
+export async function listAll(type: IntuneType, graph: GraphReader): Promise<JsonObject[]> {
+  const pages: JsonObject[][] = [];
+  for await (const { objects } of listPages(type, graph, {}, new Set())) pages.push(objects);
+  return pages.flat();
+}
