@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { runPath } from '../support/api.ts';
 import { useApp } from '../support/app.ts';
 import { writeFixture } from './fixtures.ts';
-import { dumpStorage } from './storage-dump.ts';
+import { recordState } from './recorded-state.ts';
 
 const CONFIGURATIONS = 'deviceManagement/deviceConfigurations';
 const settings = { TENANTOPS_PORTAL_URL: 'https://portal.example', TENANTOPS_SLICE_SIZE: '1' };
@@ -20,7 +20,7 @@ function policyWithSecret(displayName: string) {
 }
 
 test('records what this version stores, with a backup still under way', async () => {
-  const { api, sandbox, vault } = app;
+  const { api, sandbox } = app;
   const W = await api.workspace('acme');
   await app.user(W, 'reader');
   const tenant = await app.tenant({ workspace: W, clientSecret: 'fixture-client-secret' });
@@ -74,9 +74,7 @@ test('records what this version stores, with a backup still under way', async ()
   const { entraTenantId: id, clientId, clientSecret } = tenant;
   writeFixture('stored-data', {
     settings,
-    storage: await dumpStorage(app.runtime.storageConnectionString),
-    // Made up for this recording. They open nothing else.
-    secrets: Object.fromEntries(vault.secretNames().map((name) => [name, vault.versions(name)])),
+    ...(await recordState(app)),
     sandbox: { tenant: { id, clientId, clientSecret }, collection: CONFIGURATIONS, policies },
     replies,
     T,

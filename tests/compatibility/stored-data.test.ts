@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import type { Directory } from '../../infra/local/standins/index.ts';
 import { useApp } from '../support/app.ts';
 import { readFixtures } from './fixtures.ts';
-import { loadStorage } from './storage-dump.ts';
+import { loadState } from './recorded-state.ts';
 
 describe.each(readFixtures('stored-data'))('%s', (_file, fixture) => {
   const app = useApp({ settings: fixture.settings });
@@ -12,16 +12,9 @@ describe.each(readFixtures('stored-data'))('%s', (_file, fixture) => {
   let directory: Directory;
 
   beforeAll(async () => {
-    await loadStorage(app.runtime.storageConnectionString, fixture.storage);
+    await loadState(app, fixture);
     directory = app.sandbox.addTenant(fixture.sandbox.tenant).directory;
     for (const policy of policies) directory.add(collection, policy);
-    // A vault chooses its own version ids, so the recorded ones are answered here.
-    app.vault.intercept(({ method, name = '', path }) => {
-      const secret = fixture.secrets[name]?.find(({ version }: any) => path.endsWith(version));
-      if (method !== 'GET' || !secret) return undefined;
-      const id = app.runtime.standIns.vaultUrl + path;
-      return { status: 200, body: { ...secret, id, attributes: { enabled: true } } };
-    });
   });
 
   test('every recorded reply still holds, apart from added fields', async () => {
