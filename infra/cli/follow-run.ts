@@ -2,6 +2,7 @@ import { SingleBar } from 'cli-progress';
 import type { RunView } from '../../functions/http/kit/run-reply.ts';
 import type { JsonObject } from '../../shared/json.ts';
 import type { Outcome } from '../../shared/runs/run.ts';
+import { absentTypeLines } from './absent-types.ts';
 import { type Columns, linesOf, printable, tableOf } from './output.ts';
 import { type Session, workspacePath } from './session.ts';
 
@@ -71,6 +72,7 @@ export function describeRun(run: Report): string {
       const text = typeof value === 'string' ? value : JSON.stringify(value);
       return !Array.isArray(value) && `  ${name}: ${text.length > 160 ? '(see --json)' : text}`;
     }),
+    ...absentTypeLines(run.result).map((line) => `  ${line}`),
     ...run.next_steps.map(({ label, url }) => `Next: ${label}  ${url}`),
   );
   return run.items?.length ? `${itemTable(run.items)}\n\n${summary}` : summary;

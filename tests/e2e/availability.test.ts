@@ -4,22 +4,15 @@ import { type TestTenant, useApp } from '../support/app.ts';
 import { intercept } from '../support/faults.ts';
 import { CA, CATALOG, DM, PROFILES } from '../support/intune-samples/index.ts';
 import { policy, restoreSteps } from '../support/intune-samples/restore.ts';
+import { FIRST_ROLES, ORDINARY } from '../support/ordinary-tenant.ts';
 
 const app = useApp();
 const { backup, diff, restore, pair } = restoreSteps(app);
 
-const ORDINARY = { windows365Licence: false, refusesInventoryPolicies: true };
 const CLOUD_PCS = `${DM}/virtualEndpoint/provisioningPolicies`;
 const BIOS = `${DM}/hardwareConfigurations`;
 const REGISTRATION = 'policies/deviceRegistrationPolicy';
 const JOBS = ['provider.health_check', 'policy.sync', 'backup.create'];
-/** What the first release told people to grant for a backup. */
-const FIRST_ROLES = [
-  ...['Apps', 'Configuration', 'ManagedDevices', 'RBAC', 'Scripts', 'ServiceConfig'].map(
-    (area) => `DeviceManagement${area}.Read.All`,
-  ),
-  ...['CloudPC', 'Group', 'Organization', 'Policy'].map((area) => `${area}.Read.All`),
-];
 
 async function runAll({ T }: TestTenant) {
   const runs: any[] = [];

@@ -1,8 +1,8 @@
 import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
-import type { Backup } from '../../../shared/backups/backup.ts';
+import type { Backup, CapturedCollection } from '../../../shared/backups/backup.ts';
 import { BACKUP_HELP, limitOption, withExamples } from '../options.ts';
-import { timeOf } from '../output.ts';
+import { tableOf, timeOf } from '../output.ts';
 import { asGuid, backupPath, Session } from '../session.ts';
 
 interface Item {
@@ -10,6 +10,11 @@ interface Item {
   collection: string;
   name: string;
   complete: boolean;
+}
+
+function stateOf({ complete, available }: CapturedCollection): string {
+  if (available === false) return 'not available';
+  return complete ? 'listed' : 'incomplete';
 }
 
 export function addBackupCommands(program: Command): void {
@@ -33,6 +38,23 @@ export function addBackupCommands(program: Command): void {
         items: (backup) => backup.item_count,
         complete: (backup) => backup.complete,
       });
+    });
+
+  backups
+    .command('show')
+    .description('show what a backup holds of each type, and why a type is not in it')
+    .argument('<backup>', BACKUP_HELP)
+    .action(async (given: string) => {
+      const session = await Session.open(program);
+      const backup = await session.backup(given);
+      session.out.result(backup, () =>
+        tableOf(backup.collections, {
+          collection: (one) => one.collection,
+          items: (one) => one.count,
+          state: stateOf,
+          note: (one) => one.message,
+        }),
+      );
     });
 
   backups

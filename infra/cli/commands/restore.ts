@@ -3,7 +3,7 @@ import { type Command, Option } from 'commander';
 import type { RunView } from '../../../functions/http/kit/run-reply.ts';
 import type { TenantView } from '../../../functions/http/views.ts';
 import type { Difference } from '../../../shared/intune/compare/diff-values.ts';
-import { textOf } from '../../../shared/json.ts';
+import { objectsOf, textOf } from '../../../shared/json.ts';
 import { describeRun, exitCodes, follow, type Report, withItems } from '../follow-run.ts';
 import {
   BACKUP_HELP,
@@ -57,11 +57,13 @@ async function previewOf(session: Session, tenant: TenantView, flags: Flags): Pr
 
 function describePlan({ items = [], ...run }: Report): string {
   const entries = items
-    .filter(({ action, message }) => action !== 'unchanged' || message)
-    .map(({ action, name, collection, message, differences }) =>
+    .filter(({ action, problems }) => action !== 'unchanged' || objectsOf(problems).length > 0)
+    .map(({ action, name, collection, problems, differences }) =>
       linesOf(
         `${textOf(action)}: ${textOf(name)} (${textOf(collection)})`,
-        typeof message === 'string' && `    ${message}`,
+        ...objectsOf(problems).map(
+          ({ code, message }) => `    ${code === 'caution' ? 'Caution: ' : ''}${textOf(message)}`,
+        ),
         ...((differences ?? []) as unknown as Difference[]).map(differenceLine),
       ),
     );

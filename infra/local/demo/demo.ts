@@ -1,4 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { JsonObject } from '../../../shared/json.ts';
+import { absentTypeLines } from '../../cli/absent-types.ts';
 import { DEMO_TENANTS, type DemoTenant } from './tenants.ts';
 
 const WORKSPACE = '/workspaces/demo';
@@ -14,7 +16,7 @@ interface Run {
   reason_code: string | null;
   message: string | null;
   next_steps: { label: string; url: string }[];
-  result: Record<string, unknown> | null;
+  result: JsonObject | null;
 }
 
 /** Sets up the demo workspace through the API, runs its operations and prints each outcome. */
@@ -87,6 +89,7 @@ function printRun({ type, outcome, reason_code, message, next_steps, result }: R
   console.log(
     `  ${type.padEnd(22)} ${outcome.padEnd(10)} ${reason_code ?? figures.join(', ')}`.trimEnd(),
   );
+  for (const line of absentTypeLines(result)) console.log(`    ${line}`);
   if (reason_code && message) console.log(`    ${message}`);
   for (const { label, url } of next_steps) console.log(`    Next step: ${label}  ${url}`);
 }

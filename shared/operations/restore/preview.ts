@@ -57,7 +57,10 @@ function endingOf(
     ['create', 'update', 'unchanged', 'refuse'],
     entries.map(({ action }) => action),
   );
-  const result = { plan_id: planId, ...counts };
+  const cautions = entries.filter(({ problems }) =>
+    problems.some(({ code }) => code === 'caution'),
+  ).length;
+  const result = { plan_id: planId, ...counts, ...(cautions > 0 && { cautions }) };
   const progress = { done: entries.length, total: entries.length };
   const unread = entries
     .flatMap(({ problems }) => problems.find(isBlocker) ?? [])

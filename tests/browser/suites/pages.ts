@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { runPath } from '../../support/api.ts';
+import { ordinaryTenant } from '../../support/ordinary-tenant.ts';
 import { expectText, HOSTILE, type Tab, WINDOW } from '../console.ts';
 import { type Scene, setScene } from '../scene.ts';
 import { app, tabs } from '../fixture.ts';
@@ -76,6 +77,26 @@ test.for(pages)(
     await expectSound(tab, name);
   },
 );
+
+test('types that a tenant does not have are shown as no fault, and a caution as one to read', async () => {
+  const { W, T, C, backup } = await ordinaryTenant(app);
+  const { backup_id } = backup.result;
+  await app.api.run(T, 'provider.health_check');
+  const tab = await tabs.shared();
+  const places = { run: runPath(backup), backup: `${W}/backups/${backup_id}`, connection: C };
+  for (const [name, path] of Object.entries(places)) {
+    await tab.visit(path);
+    await tab.page.getByText('Not available in this tenant: 4 types').click();
+    await tab.page.getByText('Could also be protected: 2 types').click();
+    await expectText(tab, 'Policy.Read.DeviceConfiguration');
+    expect(await tab.page.locator('.notice.warn').count()).toBe(0);
+    await expectSound(tab, `absent-${name}`);
+  }
+  const preview = await app.api.run(T, 'restore.preview', { backup_id });
+  await tab.moveTo(`${T}/restore?preview=${preview.id}`);
+  await expectText(tab, 'Read the caution on 1 object');
+  await expectSound(tab, 'caution');
+});
 
 test('the sign-in page passes too', async () => {
   const tab = await tabs.open(null);

@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
 import { useApp } from '../../support/app.ts';
 import { hold, intercept } from '../../support/faults.ts';
+import { ordinaryTenant } from '../../support/ordinary-tenant.ts';
 import { hasTerminals, localShell, openShell } from './command.ts';
 
 const app = useApp();
@@ -136,6 +137,19 @@ describe('backups', () => {
     expect(await shell.run(`diff Contoso ${backup_id} --exit-code`)).toMatchObject({ code: 0 });
     await shell.run(`backups delete ${backup_id}`);
     expect((await shell.json('backups')).value).toHaveLength(2);
+  });
+
+  it('says which types a tenant does not have, and prints a caution with the plan', async () => {
+    const { W, backup } = await ordinaryTenant(app);
+    const shell = localShell(app, W);
+    const { out } = await shell.run(`runs show ${backup.id}`);
+    expect(out).toMatch(/Not available: .*Windows 365/);
+    expect(out).toMatch(/Could also protect: .*, with Policy\.Read\.DeviceConfiguration/);
+    const shown = (await shell.run('backups show Contoso')).out;
+    expect(shown).toMatch(/inventoryPolicies +0 +not available +\w/);
+    expect(shown).toMatch(/deviceEnrollmentConfigurations +5 +listed/);
+    const plan = await shell.run('restore Contoso --from Contoso --preview');
+    expect(plan.out).toMatch(/^update: .*\n +Caution: [^]*cautions: 1/m);
   });
 
   it('imports a folder without its hidden files, and names the file that failed', async () => {

@@ -56,6 +56,15 @@ export interface Tenant {
   default_connection: Connection | null;
 }
 
+/** A type that was not listed, which is no fault. */
+export type AbsentType = {
+  collection: string;
+  message?: string;
+  missing_permissions?: string[];
+};
+
+type Availability = { not_available?: AbsentType[]; could_also_protect?: AbsentType[] };
+
 export interface Run {
   id: string;
   workspace: string;
@@ -72,7 +81,7 @@ export interface Run {
   progress: { done: number; total: number };
   waiting: { reason: string; until: string } | null;
   cancel_requested: boolean;
-  result: Record<string, Json> | null;
+  result: (Record<string, Json> & Availability) | null;
   created_at: string;
   started_at: string | null;
   completed_at: string | null;
@@ -85,6 +94,7 @@ export interface Difference {
 }
 
 export interface ItemProblem {
+  code: string;
   message: string;
   severity: 'error' | 'warning';
 }
@@ -121,7 +131,7 @@ export interface Backup {
   complete: boolean;
   item_count: number;
   incomplete_count: number;
-  collections: { collection: string; count: number; complete: boolean; message?: string }[];
+  collections: (AbsentType & { count: number; complete: boolean; available?: false })[];
   created_at: string;
 }
 

@@ -76,11 +76,17 @@ export function Expiry({ connection }: { connection: Connection | null }): VNode
 export function Problems({ problems }: { problems: readonly ItemProblem[] }): VNode {
   return (
     <>
-      {problems.map(({ message, severity }) => (
-        <p key={message} class={severity === 'error' ? '' : 'muted'}>
-          {message}
-        </p>
-      ))}
+      {problems.map(({ code, message, severity }) =>
+        code === 'caution' ? (
+          <p key={message} class="concern warn">
+            <Icon name="warning" /> {message}
+          </p>
+        ) : (
+          <p key={message} class={severity === 'error' ? '' : 'muted'}>
+            {message}
+          </p>
+        ),
+      )}
     </>
   );
 }

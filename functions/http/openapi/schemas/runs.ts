@@ -18,11 +18,27 @@ import {
 
 export const outcome = named('Outcome', z.enum(outcomes));
 
+const absentType = named(
+  'AbsentType',
+  z.object({
+    collection: text('deviceManagement/inventoryPolicies'),
+    label: text('Inventory policies'),
+    available: z.literal(false),
+    message: text('Graph lets no application read it.'),
+    missing_permissions: z.array(text('Policy.Read.DeviceConfiguration')).optional(),
+  }),
+);
+
 const result = z
   .object({
     backup_id: id.optional(),
     plan_id: id.optional(),
     safety_backup_id: id.nullish(),
+    not_available: z.array(absentType).optional().describe('Types that the tenant does not have'),
+    could_also_protect: z
+      .array(absentType)
+      .optional()
+      .describe('Optional types whose permission the app was not given'),
   })
   .catchall(anyValue)
   .describe("Ids and counts, which depend on the run's type");

@@ -5,6 +5,7 @@ import { counted, dateTime } from '../../lib/format.ts';
 import { href, navigate, useQuery } from '../../lib/router.ts';
 import { useGet, usePaged } from '../../lib/use-load.ts';
 import type { Backup, BackupItem } from '../../lib/wire.ts';
+import { AbsentTypes } from '../../ui/absent-types.tsx';
 import { Badge } from '../../ui/badge.tsx';
 import { Button } from '../../ui/button.tsx';
 import { FormDialog, RemovalDialog, ViewDialog } from '../../ui/dialog.tsx';
@@ -54,7 +55,7 @@ function Actions({ backup }: { backup: Backup }): VNode {
 function Gaps({ backup }: { backup: Backup }): VNode {
   const { path } = useWorkspace();
   const typeLabel = useTypeLabel();
-  const unlisted = backup.collections.filter(({ message }) => message);
+  const unlisted = backup.collections.filter(({ complete }) => !complete);
   return (
     <Notice tone="warn" title="This backup is incomplete.">
       {backup.incomplete_count > 0 && (
@@ -119,6 +120,7 @@ export function BackupPage({ id }: { id: string }): VNode {
           actions={<Actions backup={backup} />}
         >
           {!backup.complete && <Gaps backup={backup} />}
+          <AbsentTypes types={backup.collections.filter(({ available }) => available === false)} />
           <Items backup={backup} />
         </Page>
       )}

@@ -13,7 +13,7 @@ import type { Entered } from '../../ui/form.tsx';
 import { Card } from '../../ui/layout.tsx';
 import { When } from '../../ui/states.tsx';
 import { RunItems } from '../runs/items.tsx';
-import { Verdict } from '../runs/report.tsx';
+import { NotListed, Verdict } from '../runs/report.tsx';
 import type { ConnectionProps } from './credential.tsx';
 
 export function ConsentCard({ connection, path }: ConnectionProps): VNode {
@@ -91,6 +91,7 @@ function HealthReport({ runId, onEnd }: { runId: string; onEnd?: () => void }): 
       {(run) => (
         <>
           <Verdict run={run} />
+          <NotListed run={run} />
           {hasEnded && <RunItems run={run} title="What the app's permissions allow" />}
         </>
       )}

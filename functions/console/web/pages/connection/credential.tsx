@@ -86,7 +86,12 @@ export function CredentialCard({ connection, path, onChanged }: ConnectionProps)
             step={secretStep}
           />
         )}
-        {type === 'federated' && <p>The app must trust this deployment's managed identity.</p>}
+        {type === 'federated' && (
+          <p>
+            The app must be registered in this deployment's own directory and cloud, and trust its
+            managed identity.
+          </p>
+        )}
         <Check
           label="Save it only if Entra accepts it (needs consent first)"
           name="verify"

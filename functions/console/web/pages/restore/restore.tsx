@@ -43,7 +43,7 @@ const asSeen = (name: string): string =>
 function Confirmation({ run, onTyping }: { run: Run; onTyping: () => void }): VNode {
   const { name, path } = useTenant();
   const [isNamed, setNamed] = useState(false);
-  const { plan_id, create, update } = run.result ?? {};
+  const { plan_id, create, update, cautions } = run.result ?? {};
   const [creates, updates] = [Number(create), Number(update)];
   if (creates + updates === 0) return <Notice>This plan has nothing to write.</Notice>;
   return (
@@ -62,6 +62,11 @@ function Confirmation({ run, onTyping }: { run: Run; onTyping: () => void }): VN
           </strong>
           . What it overwrites is backed up first.
         </p>
+        {cautions && (
+          <Notice tone="warn">
+            Read the caution on {counted(Number(cautions), 'object')} in the plan first.
+          </Notice>
+        )}
         <Field
           label="Type the tenant's name"
           onInput={(typed) => {

@@ -28,7 +28,7 @@ const nameOf = ({ name, file, type, legacy_id }: RunItem): string =>
 
 /** What needs a person comes first, and what is unchanged without remark last. */
 function urgencyOf(item: RunItem): number {
-  if (item.next_steps.length > 0) return 0;
+  if (item.next_steps.length > 0 || item.problems?.some(({ code }) => code === 'caution')) return 0;
   return resultOf(item) === 'unchanged' && !item.problems?.length ? 2 : 1;
 }
 

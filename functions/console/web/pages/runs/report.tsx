@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { dateTime, words } from '../../lib/format.ts';
 import { isActive, stateOf } from '../../lib/operations.ts';
 import type { Json, Run } from '../../lib/wire.ts';
+import { AbsentTypes } from '../../ui/absent-types.tsx';
 import { lookOf } from '../../ui/badge.tsx';
 import { Card, Facts } from '../../ui/layout.tsx';
 import { Notice } from '../../ui/notice.tsx';
@@ -52,6 +53,7 @@ const FIGURE_NAMES: Record<string, string> = {
   create: 'To create',
   update: 'To update',
   refuse: 'Refused',
+  cautions: 'With a caution',
 };
 
 /** The counts in a result that are not 0, those of nested objects too. */
@@ -76,11 +78,17 @@ export function Figures({ run }: { run: Run }): VNode | null {
   );
 }
 
+export function NotListed({ run }: { run: Run }): VNode {
+  const { not_available = [], could_also_protect = [] } = run.result ?? {};
+  return <AbsentTypes types={[...not_available, ...could_also_protect]} />;
+}
+
 export function RunReport({ run }: { run: Run }): VNode {
   return (
     <>
       <Verdict run={run} />
       <Figures run={run} />
+      <NotListed run={run} />
       <RunItems run={run} />
     </>
   );
