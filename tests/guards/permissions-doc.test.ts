@@ -20,7 +20,7 @@ function operationSections() {
 function typeRows() {
   return intuneTypes.map(
     (type) =>
-      `| ${type.label} | ${code(type.permissions.read)} | ${isRestorable(type) ? code(type.permissions.write) : 'Never written'} |`,
+      `| ${type.label}${type.optional ? ' (optional)' : ''} | ${code(type.permissions.read)} | ${isRestorable(type) ? code(type.permissions.write) : 'Never written'} |`,
   );
 }
 
@@ -45,7 +45,7 @@ ${operationSections().join('\n\n')}
 
 ## By type
 
-A \`ReadWrite\` permission includes its \`Read\`. An operation that is limited with \`collections\` needs only the rows for those types, and \`Group.Read.All\` for the names of groups.
+A \`ReadWrite\` permission includes its \`Read\`. An operation that is limited with \`collections\` needs only the rows for those types, and \`Group.Read.All\` for the names of groups. Without its permission, an [optional type](policy-types.md#types-that-a-tenant-does-not-have) is left out and the run still succeeds.
 
 | Type | To read | To restore |
 | --- | --- | --- |

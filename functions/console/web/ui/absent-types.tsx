@@ -44,7 +44,7 @@ export function AbsentTypes({ types }: { types: readonly AbsentType[] }): VNode 
       <Group
         title="Could also be protected"
         types={types.filter(({ missing_permissions }) => missing_permissions)}
-        heading="Permission to grant"
+        heading="Needs"
         explain={({ missing_permissions }) => missing_permissions?.join(', ')}
       />
     </Card>

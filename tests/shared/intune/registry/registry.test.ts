@@ -10,14 +10,21 @@ import { secretProperties } from '../../../../shared/intune/secrets/find.ts';
 
 const code = (names: readonly string[]) => names.map((name) => `\`${name}\``).join(', ');
 
-function extraReads({ expand = [], byId, parts = [] }: IntuneType) {
+function extraReads({ expand = [], byId, parts = [], hiddenList }: IntuneType) {
   const children = [
     ...expand.map(({ property }) => property),
     ...(byId?.expand ?? []),
     ...parts.map(({ name }) => name),
   ];
-  return [byId && 'read by id', code(children)].filter(Boolean).join('; ');
+  return [hiddenList && 'a second, filtered list', byId && 'read by id', code(children)]
+    .filter(Boolean)
+    .join('; ');
 }
+
+const basisOf = ({ evidence }: IntuneType) => `**${evidence.basis}**: ${evidence.source}`;
+
+const absenceOf = ({ absentWhen, optional }: IntuneType) =>
+  [absentWhen && 'yes', optional && 'optional'].filter(Boolean).join(', ');
 
 function page() {
   const row = (...cells: string[]) => `| ${cells.join(' | ')} |`;
@@ -29,24 +36,36 @@ function page() {
 
 <!-- Generated from shared/intune/registry. Update with: npx vitest run tests/shared/intune/registry -u -->
 
-tenantops syncs and backs up ${intuneTypes.length} collections, and restores ${written.length} of them. A collection is its Graph beta path. \`GET /policy-types\` gives the same list. Every type has run against the [sandbox](sandbox.md) only, not against a live tenant.
+tenantops syncs and backs up ${intuneTypes.length} collections, and restores ${written.length} of them. A collection is its Graph beta path. \`GET /policy-types\` gives the same list. Every type has run against the [sandbox](sandbox.md) only, not against a live tenant. The [live test](live-test.md) tries them on a lab tenant of yours.
 
-- Writing needs the \`ReadWrite\` form of each read permission. Conditional Access needs \`Policy.ReadWrite.ConditionalAccess\` and \`Application.Read.All\` in addition to its read permission.
+- [Permissions](permissions.md#by-type) lists what each type needs to be read and restored.
 - The names of groups need \`Group.Read.All\`. Without it a backup is still whole, but its assignments cannot be matched in another tenant.
 - Decrypting OMA-URI values needs \`DeviceManagementConfiguration.ReadWrite.All\`. Without it those profiles are incomplete.
 - Terms of use are left out, because Graph offers them to no application.
 
 ## Restorable, in restore order
 
-| Type | Collection | Read with | Besides the list | Assignments |
-| --- | --- | --- | --- | --- |
-${written.map((type) => row(type.label, code([type.collection]), code(type.permissions.read), extraReads(type), type.assignments === 'none' ? '' : 'yes')).join('\n')}
+"Rests on" names the best evidence for a type's rules: a **live report** by someone else, such as a tool's tests on a real tenant or a real export; Microsoft's **documents**; or a **guess**.
+
+| Type | Collection | Besides the list | Assignments | Can be absent | Rests on |
+| --- | --- | --- | --- | --- | --- |
+${written.map((type) => row(type.label, code([type.collection]), extraReads(type), type.assignments === 'none' ? '' : 'yes', absenceOf(type), basisOf(type))).join('\n')}
 
 ## Recorded only
 
-| Type | Collection | Read with | Why it is not restored |
-| --- | --- | --- | --- |
-${recorded.map((type) => row(type.label, code([type.collection]), code(type.permissions.read), type.recordOnly!)).join('\n')}
+| Type | Collection | Why it is not restored | Can be absent | Rests on |
+| --- | --- | --- | --- | --- |
+${recorded.map((type) => row(type.label, code([type.collection]), type.recordOnly!, absenceOf(type), basisOf(type))).join('\n')}
+
+## Types that a tenant does not have
+
+A type that can be absent is shown as \`available: false\` when Graph says that the tenant's cloud or licence does not have it. The run succeeds, the backup is complete, and the fleet stays quiet.
+
+A plain denial counts in two cases, and only if the token is seen to hold the type's permission: Windows 365 without its licence, and inventory policies, which Graph lets no application read. Any other reply is a failure.
+
+If the app lacks the permission for an optional type, that type is shown in the same way, with \`missing_permissions\`, as something that could also be protected. Naming it in \`collections\` makes it required.
+
+**A type that held objects** at the last sync or backup that could list it is a failure when it stops answering, and its objects are never marked removed. After giving up a licence, leave the type out with \`collections\`.
 
 ## Empty assignments
 
@@ -54,7 +73,7 @@ Graph can answer \`$expand=assignments\` with \`[]\` for an object that is assig
 
 ## What a sync trusts
 
-A sync always compares all that the list shows of an object, such as a compliance policy's actions, and always reads its assignments. For the types below it skips the reads besides the list while nothing listed has changed. It thus trusts \`lastModifiedDateTime\` to move when a setting, a script's body, an encrypted value or a link does, which is unverified. A backup and a restore trust nothing and read everything.
+A sync always compares all that the list shows of an object, such as a compliance policy's actions, and always reads its assignments. For the types below it skips the reads besides the list while nothing listed has changed. It thus trusts \`lastModifiedDateTime\` to move when a setting, a script's body, an encrypted value or a link does, which is unverified. An enrollment policy's device group is always read. A backup and a restore trust nothing and read everything.
 
 ${intuneTypes
   .filter((type) => type.stampCoversParts && (type.byId ?? type.parts))
@@ -67,14 +86,18 @@ These are sealed before they are stored, masked in replies, diffs and exports, a
 
 - Encrypted OMA-URI values, and the settings catalog's secret settings.
 - The properties ${code([...secretProperties])}.
-- A value of an app configuration or of VPN data whose name ends in password, passphrase, secret, token, or API, license, private or shared key. Switches such as \`true\` and variables such as \`{{mail}}\` are not.
-- The whole of a \`.mobileconfig\` profile or an app configuration's XML or JSON, if it has a value with such a name.
+- A value of an app configuration or of VPN data whose name ends in password, passphrase, secret, token, challenge, or API, license, private or shared key. Switches such as \`true\` and variables such as \`{{mail}}\` are not.
+- The whole of a \`.mobileconfig\` profile or other XML or JSON in a policy, if it has a value with such a name, a Wi-Fi profile's \`keyMaterial\` or a PKCS #12 certificate.
+
+The tenant's own credentials are never stored: ${code([...new Set(intuneTypes.flatMap(({ neverStored = [] }) => neverStored))])}.
 
 **Any other secret is stored as it is, and every reader of the workspace can see it.** That includes one in a script's body, a BIOS file, an administrative template or a plain text setting, a certificate's data, and a value with another name.
 
 ## Adding a type
 
-Add a row to a file in \`shared/intune/registry/families/\` and to the list in \`registry/index.ts\`. Capture, compare, import and restore all work from that row: \`intune-type.ts\` and \`write-rules.ts\` describe its fields. The tests then ask for a sample of it in \`tests/support/intune-samples/\`.
+Add a row to a file in \`shared/intune/registry/families/\` and to the list in \`registry/index.ts\`. Capture, compare, import and restore all work from that row: \`intune-type.ts\` and \`write-rules.ts\` describe its fields. The tests then ask for a rule in the [sandbox](sandbox.md) and for samples in \`tests/support/intune-samples/\` and \`infra/live/samples/\`. Mark the row \`optional\` if apps that exist may lack its permission.
+
+If you read more of a type that exists, raise \`CAPTURE_REVISION\` and name the properties in \`readLater\`, so that older backups show no drift.
 `;
 }
 
