@@ -8,4 +8,6 @@ export const BUNDLES: Bundle[] = [
   { entry: 'infra/cli/main.ts', output: 'dist/tenantops.mjs' },
   { entry: 'infra/local/host/main.ts', output: 'dist/local-host.mjs' },
   { entry: 'infra/local/azurite-main.ts', output: 'dist/local-azurite.mjs' },
+  { entry: 'infra/live/main.ts', output: 'dist/live-test.mjs' },
+  { entry: 'infra/live/host.ts', output: 'dist/live-host.mjs' },
 ].map((bundle) => ({ root: PROJECT_ROOT, ...bundle }));

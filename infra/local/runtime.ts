@@ -68,6 +68,11 @@ export class LocalRuntime {
     return `${this.origin}/api/v1`;
   }
 
+  /** The settings that the app runs with, but for those that the host itself supplies. */
+  get appSettings(): Record<string, string | undefined> {
+    return { ...this.services.appSettings, ...this.options.settings };
+  }
+
   get hostPid(): number {
     return this.runningHost().pid;
   }
@@ -92,7 +97,7 @@ export class LocalRuntime {
       port: this.port,
       timers: options.timers ?? true,
       redelivery: this.redelivery,
-      environment: { ...systemEnvironment(), ...this.services.appSettings, ...options.settings },
+      environment: { ...systemEnvironment(), ...this.appSettings },
       onOutput: (text) => appendFileSync(this.logFile, text),
     });
     this.host = host;

@@ -1,3 +1,4 @@
+import { channel } from 'node:diagnostics_channel';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isJsonObject, type Json, type JsonObject, textOf } from '../json.ts';
 import { log } from '../log.ts';
@@ -38,6 +39,21 @@ interface Tries {
   hasNewToken: boolean;
 }
 
+/** One attempt at a call, without its query, its body or its token. */
+export interface GraphAttempt {
+  readonly method: Method;
+  /** Without origin or version. */
+  readonly path: string;
+  /** Undefined when no whole answer came. */
+  readonly status: number | undefined;
+  readonly requestId: string | undefined;
+  /** Graph's status and message, if it failed. It can quote what was written. */
+  readonly failure: string | undefined;
+}
+
+/** Publishes each `GraphAttempt`. Only the live test listens, so production pays nothing for it. */
+export const graphAttempts = channel('tenantops:graph-attempt');
+
 const HEADERS = {
   // Node would send `*`, which some of Graph's services refuse.
   'Accept-Language': 'en-US',
@@ -53,6 +69,18 @@ const DOT_SEGMENT = /^[^?]*\/(\.|%2e){1,2}([/?]|$)/i;
 
 function isSuccess({ status }: GraphReply): boolean {
   return status !== undefined && status >= 200 && status < 300;
+}
+
+function publishAttempt({ method, url }: GraphCall, reply: GraphReply): void {
+  if (!graphAttempts.hasSubscribers) return;
+  const error = isSuccess(reply) ? undefined : graphError(reply);
+  graphAttempts.publish({
+    method,
+    path: new URL(url).pathname.replace(/^\/[^/]+\//, ''),
+    status: reply.status,
+    requestId: error?.details.requestId ?? reply.headers['request-id'],
+    failure: error?.message,
+  } satisfies GraphAttempt);
 }
 
 /** Graph for one connection: paging, batching, pacing and retries. */
@@ -74,6 +102,7 @@ export class GraphSession implements Graph {
       await this.#turnOf(url);
       const isAlone = faults >= FAULTS_IN_COMPANY;
       const reply = await (isAlone ? batcher.readAlone(call) : batcher.read(call));
+      publishAttempt(call, reply);
       if (isSuccess(reply) && isJsonObject(reply.body)) return reply.body;
       if (reply.status === 204) return {};
       const error = graphError(reply);
@@ -114,6 +143,7 @@ export class GraphSession implements Graph {
     for (const tries = { url, count: 1, hasNewToken: false }; ; tries.count++) {
       await this.#turnOf(url);
       const reply = await this.#send(call, 'write', 1);
+      publishAttempt(call, reply);
       if (isSuccess(reply)) return isJsonObject(reply.body) ? reply.body : undefined;
       if (unsure && method === 'DELETE' && reply.status === 404) return undefined;
       const { reason, message, details } = graphError(reply);

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { text } from 'node:stream/consumers';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Hono } from 'hono';
@@ -32,6 +33,17 @@ interface Message {
   url: string;
   headers: Record<string, string>;
   body?: unknown;
+}
+
+const identifiedError = z.object({
+  error: z.object({ innerError: z.object({ 'request-id': z.string() }) }),
+});
+
+/** Graph names each request in a header of its reply. An error has the same id in its body. */
+function withRequestId(reply: Reply): Reply {
+  const inBody = reply.status >= 400 ? identifiedError.safeParse(reply.body).data : undefined;
+  const id = inBody?.error.innerError['request-id'] ?? randomUUID();
+  return { ...reply, headers: { 'request-id': id, ...reply.headers } };
 }
 
 export function graphRoutes(world: World, signer: Signer, log: RequestLog): Hono<Env> {
@@ -83,14 +95,14 @@ export function graphRoutes(world: World, signer: Signer, log: RequestLog): Hono
     const [call, request] = open(message, false);
     if (request.method !== 'POST' || request.path !== '/$batch') return perform([call, request]);
     return log.batchInterceptors.answer({ ...request, write: false }, () =>
-      answerBatch(message.body, (item) => perform(open(item, true))),
+      answerBatch(message.body, (item) => perform(open(item, true)).then(withRequestId)),
     );
   }
 
   return new Hono<Env>().on(
     ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'],
     ['/beta/*', '/v1.0/*'],
-    async (exchange) => send(exchange, await answer(exchange)),
+    async (exchange) => send(exchange, withRequestId(await answer(exchange))),
   );
 }
 
