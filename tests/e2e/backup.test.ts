@@ -43,15 +43,13 @@ describe('a whole backup', () => {
     expect(complete).toBe(true);
     expect(references).toEqual(
       expect.arrayContaining(
-        directory
-          .objects('groups')
-          .map(({ id, displayName }) => ({
-            kind: 'group',
-            id,
-            name: displayName,
-            state: 'found',
-            traits: { securityEnabled: 'true' },
-          })),
+        directory.objects('groups').map(({ id, displayName }) => ({
+          kind: 'group',
+          id,
+          name: displayName,
+          state: 'found',
+          traits: { securityEnabled: 'true' },
+        })),
       ),
     );
   });

@@ -1,7 +1,7 @@
 /** Rules of the live service, which a restore must follow to write the right thing. */
 import { randomUUID } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
-import { type TestTenant, useApp } from '../support/app.ts';
+import { useApp } from '../support/app.ts';
 import { intercept } from '../support/faults.ts';
 import {
   AM,
@@ -9,67 +9,36 @@ import {
   CATALOG,
   DEFENDER,
   DM,
-  ENROLLMENT,
   FILTERS,
   PROFILES,
   allDevices,
   base64,
-  exclude,
-  include,
   typed,
 } from '../support/intune-samples/index.ts';
-import {
-  audience,
-  filter,
-  named,
-  policy,
-  restoreSteps,
-  shortfalls,
-} from '../support/intune-samples/restore.ts';
-import {
-  TEMPLATES,
-  addDevicePreparation,
-  addNotification,
-  addPreparationNeeds,
-  edrFromConnector,
-} from '../support/intune-samples/special-cases.ts';
+import { filter, named, policy, shortfalls } from '../support/intune-samples/restore.ts';
+import { edrFromConnector } from '../support/intune-samples/special-cases.ts';
+
+import { restoreCases, said } from '../support/intune-samples/restore-cases.ts';
 
 const app = useApp();
-const { pair, backup, importFiles, preview, execute, start, restore, withItems, writes } =
-  restoreSteps(app);
+const {
+  pair,
+  backup,
+  importFiles,
+  preview,
+  start,
+  restore,
+  withItems,
+  writes,
+  bodies,
+  expectSettles,
+  drifted,
+  copied,
+} = restoreCases(app);
 
 const APPS = `${AM}/mobileApps`;
 const INTENTS = `${DM}/intents`;
 const inDays = (days: number) => new Date(Date.now() + days * 86_400_000).toISOString();
-const said = (item: any) => item.problems.map(({ message }) => message).join(' ');
-const bodies = (tenant: TestTenant): any[] => writes(tenant).map(({ body }) => body);
-
-/** The restore succeeds, and a second one writes nothing. */
-async function expectSettles(tenant: TestTenant, id: string, parameters = {}) {
-  const run = await restore(tenant, id, parameters);
-  expect(shortfalls(run).filter((line) => !line.includes(': built_in: '))).toEqual([]);
-  expect(run.outcome).toBe('succeeded');
-  const written = writes(tenant).length;
-  await restore(tenant, id, parameters);
-  expect(writes(tenant)).toHaveLength(written);
-  return run;
-}
-
-/** An object is backed up, changed, and restored in its own tenant. */
-async function drifted(collection: string, object: object, change: object) {
-  const tenant = await app.tenant();
-  const { id } = tenant.directory.add(collection, { displayName: 'One', ...object });
-  const original = await backup(tenant, collection);
-  tenant.directory.update(collection, id, { ...change });
-  return { tenant, original, live: (): any => tenant.directory.get(collection, id) };
-}
-
-/** An object is backed up, to be restored into another tenant. */
-async function copied(collection: string, object: object) {
-  const { source, target } = await pair();
-  source.directory.add(collection, { displayName: 'One', ...object });
-  return { target, id: await backup(source, collection) };
-}
 
 describe('what Graph does not echo, and operational state', () => {
   it.each([
@@ -288,152 +257,6 @@ describe('a policy that Microsoft moved to the catalog', () => {
   });
 });
 
-describe('enrollment', () => {
-  it('a platform restriction is warned of, and its denial explained', async () => {
-    const { target, id } = await copied(
-      ENROLLMENT,
-      typed('deviceEnrollmentPlatformRestrictionConfiguration', { platformType: 'ios' }),
-    );
-    const plan = await preview(target, id);
-    expect(said(plan.item('One'))).toContain('probably deny');
-    expect((await execute(target, plan)).item('One')).toMatchObject({
-      reason_code: 'provider_access_denied',
-      message: expect.stringMatching(/^Intune lets only a signed-in administrator/),
-    });
-  });
-
-  it('a notification gets its messages in the templates that Intune makes, and no stray one', async () => {
-    const { source, target } = await pair();
-    addNotification(source.directory, 'Welcome');
-    addNotification(source.directory, 'Short', ['Push']);
-    await expectSettles(target, await backup(source, TEMPLATES, ENROLLMENT));
-    expect(target.directory.objects(TEMPLATES)).toHaveLength(3);
-    const [email] = named(target, 'Welcome', ENROLLMENT).notificationTemplates;
-    expect(target.directory.get(TEMPLATES, email.replace('Email_', ''))).toMatchObject({
-      brandingOptions: 'includeCompanyLogo,includeCompanyName',
-      localizedNotificationMessages: [{ subject: 'Welcome by email' }],
-    });
-  });
-
-  it('a notification that lost a channel and had a message changed gets both back', async () => {
-    const { source, target } = await pair();
-    addNotification(source.directory, 'Welcome');
-    const [link] = addNotification(target.directory, 'Welcome', ['Email'])
-      .notificationTemplates as string[];
-    const localizedNotificationMessages = [
-      { locale: 'en-us', subject: 'Other', messageTemplate: 'Hello', isDefault: true },
-    ];
-    target.directory.update(TEMPLATES, link!.replace('Email_', ''), {
-      localizedNotificationMessages,
-    });
-    await expectSettles(target, await backup(source, ENROLLMENT));
-    const subjects = target.directory
-      .objects(TEMPLATES)
-      .map((template: any) => template.localizedNotificationMessages[0].subject);
-    expect(subjects).toEqual(['Welcome by email', 'Welcome by push']);
-  });
-
-  it("a device preparation policy gets the target's group, app and script, and its rank", async () => {
-    const { source, target } = await pair();
-    addDevicePreparation(source.directory);
-    const { group, installer, script } = addPreparationNeeds(target.directory);
-    target.directory.add(APPS, typed('winGetApp', { displayName: 'Agent' }));
-    await expectSettles(target, await backup(source, CATALOG));
-    const restored = named(target, 'Preparation');
-    expect(restored).toMatchObject({
-      '#deviceGroups': [group.id],
-      priorityMetaData: { priority: 2 },
-    });
-    for (const { id } of [group, installer, script])
-      expect(JSON.stringify(restored.settings)).toContain(id);
-  });
-
-  it("an Apple policy goes under the target's token, and the failure to set its group is explained", async () => {
-    const { source, target } = await pair();
-    const [own, other] = [source, target].map(({ directory }) => ({
-      token: directory.add(`${DM}/depOnboardingSettings`, { tokenName: 'School' }),
-      group: directory.addGroup('iPads'),
-    }));
-    source.directory.add(
-      CATALOG,
-      policy('iPads', {
-        platforms: 'iOS',
-        technologies: 'enrollment',
-        creationSource: `DepTokenId_${own!.token.id}`,
-        '#deviceGroups': [own!.group.id],
-      }),
-    );
-    const id = await backup(source, CATALOG);
-    await expectSettles(target, id, { assignments: 'skip' });
-    expect(named(target, 'iPads').creationSource).toBe(`DepTokenId_${other!.token.id}`);
-    expect((await restore(target, id)).message).toContain('Set it in the admin center');
-  });
-
-  it('an exclusion, which Intune would store as an inclusion, holds the assignments back', async () => {
-    const tenant = await app.tenant();
-    const assignments = [
-      include(tenant.directory.addGroup('In')),
-      exclude(tenant.directory.addGroup('Out')),
-    ];
-    const id = await importFiles(tenant, {
-      'a.json': typed('deviceEnrollmentLimitConfiguration', {
-        displayName: 'One',
-        limit: 1,
-        assignments,
-      }),
-    });
-    expect((await restore(tenant, id)).outcome).toBe('partially_succeeded');
-    expect(audience(named(tenant, 'One', ENROLLMENT))).toEqual([]);
-  });
-
-  it("an old Autopilot export is translated to today's properties", async () => {
-    const tenant = await app.tenant();
-    const old = {
-      displayName: 'One',
-      language: 'de-DE',
-      extractHardwareHash: true,
-      enableWhiteGlove: true,
-      outOfBoxExperienceSettings: {
-        hideEULA: true,
-        hidePrivacySettings: true,
-        hideEscapeLink: false,
-        skipKeyboardSelectionPage: true,
-        userType: 'standard',
-      },
-    };
-    await expectSettles(
-      tenant,
-      await importFiles(tenant, {
-        'a.json': typed('azureADWindowsAutopilotDeploymentProfile', old),
-      }),
-    );
-    expect(bodies(tenant)).toEqual([
-      typed('azureADWindowsAutopilotDeploymentProfile', {
-        displayName: 'One',
-        locale: 'de-DE',
-        hardwareHashExtractionEnabled: true,
-        preprovisioningAllowed: true,
-        outOfBoxExperienceSetting: {
-          eulaHidden: true,
-          privacySettingsHidden: true,
-          escapeLinkHidden: false,
-          keyboardSelectionPageSkipped: true,
-          userType: 'standard',
-        },
-      }),
-    ]);
-  });
-
-  it('terms get their version on a create, and never in an update', async () => {
-    const TERMS = `${DM}/termsAndConditions`;
-    const { target, id } = await copied(TERMS, { title: 'Old', version: 4 });
-    await expectSettles(target, id);
-    target.directory.update(TERMS, named(target, 'One', TERMS).id, { title: 'New' });
-    await expectSettles(target, id);
-    expect(bodies(target).map(({ version }) => version)).toEqual([4, undefined]);
-  });
-});
-
 describe('an EDR policy that onboards from the connector', () => {
   it('is created with the placeholder where there is a connector, and refused elsewhere', async () => {
     const { source, target } = await pair();
@@ -506,6 +329,25 @@ describe('what an update must leave out', () => {
   });
 });
 
+it('an administrative template gains one setting and loses another', async () => {
+  const setting = (displayName: string) => ({
+    enabled: true,
+    definition: { id: randomUUID(), displayName, categoryPath: '\\Edge', classType: 'user' },
+    presentationValues: [],
+  });
+  const { tenant, original, live } = await drifted(
+    `${DM}/groupPolicyConfigurations`,
+    { definitionValues: [setting('Kept')] },
+    { definitionValues: [setting('Surplus')] },
+  );
+  await expectSettles(tenant, original);
+  expect(live().definitionValues).toHaveLength(1);
+  const calls = bodies(tenant).map(
+    ({ added, deletedIds }) => `+${added.length} -${deletedIds.length}`,
+  );
+  expect(calls.sort()).toEqual(['+0 -1', '+1 -0']);
+});
+
 describe('Conditional Access', () => {
   const POLICIES = `${CA}/policies`;
   const LOCATIONS = `${CA}/namedLocations`;
@@ -548,136 +390,6 @@ describe('Conditional Access', () => {
       { result: 'created', message: expect.stringContaining('deviceStates') },
     ]);
   });
-});
-
-describe('an older or sparser file', () => {
-  it('verifies against the defaults that Graph fills in, and is written once', async () => {
-    const tenant = await app.tenant();
-    await expectSettles(
-      tenant,
-      await importFiles(tenant, {
-        'a.json': typed('windows10EndpointProtectionConfiguration', {
-          displayName: 'A',
-          firewallProfileDomain: { firewallEnabled: 'allowed' },
-          bitLockerSystemDrivePolicy: { minimumPinLength: 6 },
-        }),
-        'b.json': policy('B', { templateReference: { templateId: '' } }),
-        'c.json': typed('conditionalAccessPolicy', {
-          displayName: 'C',
-          state: 'disabled',
-          conditions: { users: { includeUsers: ['None'] } },
-        }),
-        'd.json': typed('iosManagedAppProtection', {
-          displayName: 'D',
-          apps: [{ mobileAppIdentifier: typed('iosMobileAppIdentifier', { bundleId: 'a' }) }],
-        }),
-      }),
-    );
-  });
-
-  it('does without a retired property that says nothing, and never without one that does', async () => {
-    const tenant = await app.tenant();
-    const file = (displayName: string, retired: boolean) =>
-      typed('iosGeneralDeviceConfiguration', { displayName, retired });
-    await expectSettles(tenant, await importFiles(tenant, { 'a.json': file('Unset', false) }));
-    expect(
-      (await restore(tenant, await importFiles(tenant, { 'b.json': file('Set', true) }))).items,
-    ).toMatchObject([
-      {
-        result: 'failed',
-        created: false,
-        message: expect.stringContaining("'retired' does not exist"),
-      },
-    ]);
-  });
-
-  it('never has unknownFutureValue written', async () => {
-    const tenant = await app.tenant();
-    const id = await importFiles(tenant, {
-      'a.json': policy('One', { platforms: 'unknownFutureValue' }, 2),
-    });
-    expect((await preview(tenant, id)).items).toMatchObject([{ reason_code: 'item_incomplete' }]);
-    tenant.directory.add(CATALOG, policy('One', { platforms: 'aosp' }));
-    await expectSettles(tenant, id);
-    expect(bodies(tenant)).toMatchObject([{ platforms: 'aosp' }]);
-  });
-});
-
-describe('a namesake of another type or platform, when the backup does not hold the object,', () => {
-  const CONFIGURATIONS = `${AM}/mobileAppConfigurations`;
-  const configuration = (id: string) =>
-    typed('iosMobileAppConfiguration', { displayName: 'One', targetedMobileApps: [id] });
-
-  it.each(['androidManagedStoreApp', 'iosVppApp'])(
-    'is not taken for an iOS store app: %s',
-    async (type) => {
-      const { source, target } = await pair();
-      const outlook = (kind: string) => typed(kind, { displayName: 'Outlook' });
-      source.directory.add(
-        CONFIGURATIONS,
-        configuration(source.directory.add(APPS, outlook('iosStoreApp')).id),
-      );
-      const id = await backup(source, CONFIGURATIONS);
-      target.directory.add(APPS, outlook(type));
-      expect((await preview(target, id)).items).toMatchObject([
-        { action: 'refuse', message: expect.stringContaining('another type') },
-      ]);
-      const right = target.directory.add(APPS, outlook('iosStoreApp'));
-      await expectSettles(target, id);
-      expect(named(target, 'One', CONFIGURATIONS).targetedMobileApps).toEqual([right.id]);
-    },
-  );
-
-  it("is told by the referrer's platform, where a file has only the name", async () => {
-    const tenant = await app.tenant();
-    tenant.directory.add(APPS, typed('androidManagedStoreApp', { displayName: 'Outlook' }));
-    tenant.directory.add(FILTERS, { ...filter(), platform: 'iOS' });
-    const id = await importFiles(tenant, {
-      'a.json': configuration('Outlook'),
-      'b.json': policy('Filtered', { assignments: [allDevices({ id: 'Laptops' })] }),
-    });
-    const run = await restore(tenant, id);
-    expect(run.items.map(({ reason_code }) => reason_code)).toEqual(
-      Array(2).fill('reference_unresolved'),
-    );
-    expect(audience(named(tenant, 'Filtered'))).toEqual([]);
-  });
-
-  it('is not taken for a security group', async () => {
-    const { source, target } = await pair();
-    source.directory.add(
-      CATALOG,
-      policy('One', { assignments: [allDevices(), exclude(source.directory.addGroup('Kiosks'))] }),
-    );
-    target.directory.addGroup('Kiosks', { securityEnabled: false, mailEnabled: true });
-    await restore(target, await backup(source, CATALOG));
-    expect(audience(named(target, 'One'))).toEqual([]);
-  });
-
-  it('is not overwritten when it comes from another template', async () => {
-    const { source, target } = await pair();
-    source.directory.add(
-      CATALOG,
-      policy('One', { templateReference: { templateId: `${randomUUID()}_1` } }),
-    );
-    target.directory.add(CATALOG, policy('One'));
-    expect((await preview(target, await backup(source, CATALOG))).result).toMatchObject({
-      create: 1,
-      update: 0,
-    });
-  });
-});
-
-it("a clean-up rule takes the place of the target's rule for its platform", async () => {
-  const RULES = `${DM}/managedDeviceCleanupRules`;
-  const rule = (days: number) => ({
-    deviceCleanupRulePlatformType: 'ios',
-    deviceInactivityBeforeRetirementInDays: days,
-  });
-  const { target, id } = await copied(RULES, rule(90));
-  target.directory.add(RULES, { displayName: 'Other', ...rule(30) });
-  await expectSettles(target, id);
-  expect(target.directory.objects(RULES)).toMatchObject([rule(90)]);
 });
 
 describe('an approval request that is open already', () => {

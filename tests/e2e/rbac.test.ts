@@ -264,6 +264,19 @@ describe('Multi Admin Approval', () => {
     expect(tenant.directory.approvals()).toHaveLength(2);
   });
 
+  it('finds its own request again when the reply that named it was lost', async () => {
+    const tenant = await app.tenant({ behaviour: { multiAdminApproval: true } });
+    const stop = app.sandbox.intercept(({ write, path, directory }) =>
+      write && directory === tenant.directory.id && path.endsWith('/roleDefinitions')
+        ? (stop(), { drop: true, perform: true })
+        : undefined,
+    );
+    const run = await app.api.start(tenant.T, 'rbac.onboard');
+    for (const n of [1, 2]) tenant.directory.approve(await nthRequest(tenant, run, n));
+    expectOnboarded(tenant, await app.api.finished(run));
+    expect(tenant.directory.approvals()).toHaveLength(2);
+  });
+
   it.each(['reject', 'expire'] as const)(
     'ends the run on %s, naming what exists',
     async (decide) => {

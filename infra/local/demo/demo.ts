@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { JsonObject } from '../../../shared/json.ts';
+import { type JsonObject, textOf } from '../../../shared/json.ts';
 import { absentTypeLines } from '../../cli/absent-types.ts';
 import { DEMO_TENANTS, type DemoTenant } from './tenants.ts';
 
@@ -85,7 +85,7 @@ async function runToCompletion(call: Call, tenantId: string, type: string): Prom
 function printRun({ type, outcome, reason_code, message, next_steps, result }: Run): void {
   const figures = Object.entries(result ?? {})
     .filter(([key, value]) => typeof value === 'number' || key === 'backup_id')
-    .map(([key, value]) => `${key} ${String(value)}`);
+    .map(([key, value]) => `${key} ${textOf(value) ?? JSON.stringify(value)}`);
   console.log(
     `  ${type.padEnd(22)} ${outcome.padEnd(10)} ${reason_code ?? figures.join(', ')}`.trimEnd(),
   );

@@ -39,6 +39,16 @@ describe('reads', () => {
     expect(world.sandbox.counts(directory).roundTrips).toBeLessThanOrEqual(4);
   });
 
+  it('of Intune do not wait while Conditional Access is throttled', async () => {
+    const { graph, seen } = await graphWith({ status: 429, headers: { 'Retry-After': '4' } });
+    const throttled = graph.list('identity/conditionalAccess/policies');
+    await expect.poll(() => seen[0]?.status).toBe(429);
+    await graph.list(SCRIPTS);
+    await graph.list(SCRIPTS);
+    expect(seen).toHaveLength(3);
+    expect(await throttled).toEqual([]);
+  });
+
   it('follow pages that begin inside a batch', async () => {
     const { graph, directory } = await graphWith();
     for (const name of 'abcde') directory.add(SCRIPTS, script(name));
