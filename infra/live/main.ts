@@ -1,19 +1,17 @@
 /** `npm run test:live`. See docs/live-test.md. */
-import { readFile } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { Command } from 'commander';
 import { linesOf } from '../cli/output.ts';
 import { confirmTenant } from './confirm.ts';
 import { readCredentialFile } from './credential-file.ts';
 import { messageOf } from './findings.ts';
-import { type Sandbox, start } from './start.ts';
+import { start } from './start.ts';
 
 interface Flags {
   credential: string;
   confirm?: string;
   data?: string;
   sandbox?: string;
-  sandboxTls?: string;
 }
 
 /** npm runs a script in the project's folder, wherever the user is. */
@@ -21,19 +19,13 @@ function fromUsersFolder(path: string): string {
   return resolve(process.env.INIT_CWD ?? '.', path);
 }
 
-async function sandboxOf({ sandbox, sandboxTls }: Flags): Promise<Sandbox | undefined> {
-  if (sandbox === undefined && sandboxTls === undefined) return undefined;
-  const url = URL.parse(sandbox ?? '');
+function sandboxOf({ sandbox }: Flags): string | undefined {
+  if (sandbox === undefined) return undefined;
+  const url = URL.parse(sandbox);
   // The credential is sent there, so it can only be this machine.
   if (url?.protocol !== 'https:' || !['127.0.0.1', 'localhost'].includes(url.hostname))
     throw new Error('--sandbox must be an https:// URL on 127.0.0.1. Nothing was started.');
-  if (!sandboxTls) throw new Error('--sandbox needs --sandbox-tls. Nothing was started.');
-  const read = (name: string): Promise<string> =>
-    readFile(join(fromUsersFolder(sandboxTls), name), 'utf8');
-  return {
-    url: url.origin,
-    tls: { cert: await read('localhost.crt'), key: await read('localhost.key') },
-  };
+  return url.origin;
 }
 
 const command = new Command('npm run test:live --')
@@ -41,12 +33,11 @@ const command = new Command('npm run test:live --')
   .requiredOption('--credential <file>', "JSON with the tenant's id and the app's credential")
   .option('--confirm <tenant id>', "the tenant's id, in place of the question")
   .option('--data <dir>', 'where each run gets its folder (default: .tenantops/live-test)')
-  .option('--sandbox <url>', 'call this sandbox on loopback, and not Microsoft')
-  .option('--sandbox-tls <dir>', "the folder with that sandbox's certificate and key");
+  .option('--sandbox <url>', 'call this sandbox on loopback, and not Microsoft');
 
 try {
   const flags = command.parse().opts<Flags>();
-  const sandbox = await sandboxOf(flags);
+  const sandbox = sandboxOf(flags);
   const lab = await readCredentialFile(fromUsersFolder(flags.credential));
   await confirmTenant(lab.directoryId, flags.confirm);
   const data = flags.data ? fromUsersFolder(flags.data) : resolve('.tenantops/live-test');

@@ -4,18 +4,11 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { bundlePath } from '../local/bundle-path.ts';
 import { type LocalRuntime, startLocalRuntime } from '../local/runtime.ts';
-import type { Tls } from '../local/standins/index.ts';
 import { CALL_LOG_VARIABLE, CallLog } from './call-log.ts';
 import type { Lab } from './credential-file.ts';
 import { Findings, messageOf } from './findings.ts';
 import { runLiveTest } from './live-test.ts';
 import { reportOf } from './report.ts';
-
-export interface Sandbox {
-  readonly url: string;
-  /** The runtime uses it too: of two self-signed certificates of one name, Node trusts only one. */
-  readonly tls: Tls;
-}
 
 /** A second signal changes nothing: npm passes Ctrl-C on, so one keystroke can arrive twice. */
 function stopOnSignals(): AbortController {
@@ -32,11 +25,7 @@ function stopOnSignals(): AbortController {
 }
 
 /** Gives whether the test passed. Without `sandbox` it calls the real Microsoft clouds. */
-export async function start(
-  lab: Lab,
-  data: string,
-  sandbox: Sandbox | undefined,
-): Promise<boolean> {
+export async function start(lab: Lab, data: string, sandbox: string | undefined): Promise<boolean> {
   const suffix = randomBytes(4).toString('hex');
   const startedAt = new Date().toISOString();
   const dataDir = join(data, `${startedAt.slice(0, 10)}-${suffix}`);
@@ -53,8 +42,7 @@ export async function start(
     runtime = await startLocalRuntime({
       dataDir,
       live: sandbox === undefined,
-      providerUrl: sandbox?.url,
-      tls: sandbox?.tls,
+      providerUrl: sandbox,
       timers: false,
       hostPath: join(dirname(bundlePath('app')), 'live-host.mjs'),
       settings: { [CALL_LOG_VARIABLE]: callLog.file },

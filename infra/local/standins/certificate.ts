@@ -1,4 +1,4 @@
-import { createPrivateKey, X509Certificate } from 'node:crypto';
+import { createPrivateKey, randomUUID, X509Certificate } from 'node:crypto';
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { Tls } from './types/stand-ins.ts';
@@ -14,7 +14,9 @@ export async function createCertificate(dir: string): Promise<Tls & { certFile: 
 
   // Loaded on demand: it is slow to import and most starts reuse their certificate.
   const { generate } = await import('selfsigned');
-  const { cert, private: key } = await generate([{ name: 'commonName', value: 'localhost' }], {
+  // Of two self-signed certificates with one subject, Node trusts only the first.
+  const subject = [{ name: 'commonName', value: `tenantops ${randomUUID()}` }];
+  const { cert, private: key } = await generate(subject, {
     keyType: 'ec',
     algorithm: 'sha256',
     notBeforeDate: new Date(Date.now() - DAY_MS),
@@ -41,7 +43,8 @@ async function readValid(certFile: string, keyFile: string): Promise<Tls | undef
     const [cert, key] = await Promise.all([readFile(certFile, 'utf8'), readFile(keyFile, 'utf8')]);
     const parsed = new X509Certificate(cert);
     const lasts = Date.parse(parsed.validTo) > Date.now() + 7 * DAY_MS;
-    return lasts && parsed.checkPrivateKey(createPrivateKey(key)) ? { cert, key } : undefined;
+    const isUnique = parsed.subject !== 'CN=localhost';
+    return lasts && isUnique && parsed.checkPrivateKey(createPrivateKey(key)) ? { cert, key } : undefined;
   } catch {
     return undefined; // Missing or damaged: either way a new one is made.
   }

@@ -41,12 +41,7 @@ export function useLabs() {
 
     /** Always with `--sandbox`: without it the script would call Microsoft. */
     function start(flags = ['--confirm', entraTenantId], { onTerminal = false } = {}) {
-      const pointer = [
-        '--sandbox',
-        providerUrl,
-        '--sandbox-tls',
-        process.env.TENANTOPS_TEST_TLS_DIR!,
-      ];
+      const pointer = ['--sandbox', providerUrl];
       const own = [...pointer, '--credential', file, '--data', data];
       const line = [process.execPath, SCRIPT, ...own, ...flags];
       const quoted = line.map((word) => `'${word}'`).join(' ');
