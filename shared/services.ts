@@ -47,6 +47,7 @@ export function createServices(settings: Settings, registrations: Registrations)
   const storage = new Storage(settings, identity);
   const config = storage.table('config');
   const vault = new CredentialStore(settings.TENANTOPS_KEY_VAULT_URL, identity);
+  const sealingKeys = new SealingKeys(config, vault);
   return {
     ...registrations,
     settings,
@@ -55,13 +56,13 @@ export function createServices(settings: Settings, registrations: Registrations)
     config,
     work: storage.blobs('work'),
     vault,
-    sealingKeys: new SealingKeys(config, vault),
+    sealingKeys,
     gateway: new ProviderGateway(settings, identity),
     workspaces: new WorkspaceStore(config),
     tenants: new TenantStore(config),
     runs: new RunStore(storage.table('runs')),
     runItems: new RunItems(storage.table('runitems')),
-    backups: new BackupStore(storage.table('backups'), storage.blobs('backups')),
+    backups: new BackupStore(storage.table('backups'), storage.blobs('backups'), sealingKeys),
     policies: new PolicyStore(storage.table('policies'), storage.blobs('policies')),
   };
 }

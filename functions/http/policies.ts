@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { isComplete } from '../../shared/intune/item.ts';
+import { withLaterSecretsSealed } from '../../shared/intune/secrets/index.ts';
 import { collectionSchema } from '../../shared/operations/walk/selection.ts';
 import type { Policy, PolicyVersion } from '../../shared/policies/policy.ts';
 import { notFound } from '../../shared/problem.ts';
@@ -16,7 +17,13 @@ async function policyOf(call: Call): Promise<Policy> {
 }
 
 function policyView(policy: Policy, resolveTag: TagResolver): object {
-  const { fingerprint: _fingerprint, stamp: _stamp, last_change: _lastChange, ...shown } = policy;
+  const {
+    fingerprint: _fingerprint,
+    stamp: _stamp,
+    revision: _revision,
+    last_change: _lastChange,
+    ...shown
+  } = policy;
   return {
     ...shown,
     scope_tags: policy.scope_tag_ids.map(resolveTag),
@@ -32,7 +39,10 @@ async function versionView(
 ): Promise<object> {
   const { location: _location, ...shown } = version;
   if (!withContent) return shown;
-  const item = await call.services.policies.itemOf(version);
+  const { policies, sealingKeys } = call.services;
+  const stored = await policies.itemOf(version);
+  const item =
+    stored && (await withLaterSecretsSealed(stored, () => sealingKeys.sealer(call.workspace)));
   return { ...shown, content: item?.content ?? null, assignments: item?.assignments ?? null };
 }
 

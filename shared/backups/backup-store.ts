@@ -2,9 +2,12 @@ import { chunksOf } from '../async.ts';
 import { newestFirst, newId, now, stableId } from '../ids.ts';
 import type { Snapshot } from '../intune/compare/index.ts';
 import { isComplete, type SealedItem } from '../intune/item.ts';
+import { withLaterSecretsSealed } from '../intune/secrets/index.ts';
 import { notFound } from '../problem.ts';
 import type { Blobs } from '../storage/blobs.ts';
 import { type Page, type PageRequest, takePage } from '../storage/page.ts';
+import type { Sealer } from '../storage/sealer.ts';
+import type { SealingKeys } from '../storage/sealing-keys.ts';
 import type { Table, Write } from '../storage/table.ts';
 import type {
   Backup,
@@ -47,6 +50,7 @@ export class BackupStore {
   constructor(
     private readonly table: Table,
     private readonly blobs: Blobs,
+    private readonly sealingKeys: SealingKeys,
   ) {}
 
   async find(key: BackupKey): Promise<Backup | undefined> {
@@ -125,6 +129,12 @@ export class BackupStore {
     return this.blobs.getJson(manifestOf(backup));
   }
 
+  async #readPack({ workspace }: BackupKey, { name }: Pack): Promise<BackupItem[]> {
+    const items = await this.blobs.getJson<BackupItem[]>(name);
+    const sealerOf = (): Promise<Sealer> => this.sealingKeys.sealer(workspace);
+    return Promise.all(items.map((item) => withLaterSecretsSealed(item, sealerOf)));
+  }
+
   /** One pack is in memory at a time. Each item comes with its position. */
   async *items(
     backup: BackupKey,
@@ -139,7 +149,7 @@ export class BackupStore {
       passed += pack.count;
       if (passed <= Number(after) || (collection && !pack.collections.includes(collection)))
         continue;
-      for (const [index, item] of (await this.blobs.getJson<BackupItem[]>(pack.name)).entries()) {
+      for (const [index, item] of (await this.#readPack(backup, pack)).entries()) {
         const isWanted =
           first + index > Number(after) && (!collection || item.collection === collection);
         if (isWanted) yield [String(first + index), item];
@@ -159,7 +169,7 @@ export class BackupStore {
   async contents(backup: Backup): Promise<BackupContents> {
     const { packs, references } = await this.manifest(backup);
     const items: BackupItem[] = [];
-    for (const pack of packs) items.push(...(await this.blobs.getJson<BackupItem[]>(pack.name)));
+    for (const pack of packs) items.push(...(await this.#readPack(backup, pack)));
     return {
       directoryId: backup.entra_tenant_id,
       collections: backup.collections,

@@ -17,6 +17,8 @@ export interface Policy {
   readonly fingerprint: Fingerprint | null;
   /** While the list shows this stamp, the content need not be read again. */
   readonly stamp: string | null;
+  /** The `CAPTURE_REVISION` at which the latest version was last found to be the object. */
+  readonly revision?: number | undefined;
   /** What went wrong when it was last read. */
   readonly problems: readonly ItemProblem[];
   readonly removed_at: string | null;

@@ -1,7 +1,7 @@
 /** Brings the stored policies in line with what one sync saw. */
 import { chunksOf } from '../async.ts';
 import { now } from '../ids.ts';
-import { diffItems, type Fingerprint, fingerprintItem } from '../intune/compare/index.ts';
+import { diffItems, type Fingerprint, fingerprintItem, unreadOf } from '../intune/compare/index.ts';
 import { isComplete, type SealedItem } from '../intune/item.ts';
 import { stableStringify } from '../json.ts';
 import type { Row } from '../storage/entity.ts';
@@ -31,6 +31,7 @@ export interface Sync {
 interface Latest {
   readonly version: PolicyVersion;
   readonly fingerprint: Fingerprint;
+  readonly isSame: boolean;
 }
 
 type Packs = Map<string, Promise<SealedItem[]>>;
@@ -85,14 +86,16 @@ async function latestOf(
   if (!version || !stored) return undefined;
   const hasSealed = [...stored.secrets, ...item.secrets].some(({ sealed }) => sealed !== null);
   const sealer = hasSealed ? await sync.sealer() : undefined;
-  const { differences, unknown } = diffItems(stored, item, { sealer });
+  const { differences, unknown } = diffItems({ ...stored, revision: known.revision }, item, {
+    sealer,
+  });
   const paths = [...differences.map(({ path }) => path), ...unknown];
   const inAssignments = paths.filter((path) => /^assignments\b/.test(path)).length;
   const fingerprint = {
     content: (paths.length > inAssignments ? known.fingerprint : current).content,
     assignments: (inAssignments > 0 ? known.fingerprint : current).assignments,
   };
-  return { version, fingerprint };
+  return { version, fingerprint, isSame: paths.length === 0 };
 }
 
 function draftSighting(
@@ -120,6 +123,7 @@ function draftSighting(
     version: (known?.version ?? 0) + (differs ? 1 : 0),
     fingerprint,
     stamp: whole ? stamp : null,
+    revision: whole ? item.revision : known?.revision,
     problems: chiefProblems(item.problems),
     removed_at: null,
     last_change: change ? { run_id: sync.runId, change } : (known?.last_change ?? null),
@@ -127,7 +131,8 @@ function draftSighting(
     updated_at: known?.updated_at ?? at,
   };
   if (stableStringify(seen) === stableStringify(known)) return undefined;
-  const policy = { ...seen, updated_at: at };
+  const isOnlyReadMore = whole && known?.revision !== item.revision && !change && !differs;
+  const policy = isOnlyReadMore ? seen : { ...seen, updated_at: at };
   // The same version, read more fully, takes the new content, so that a later change to that shows.
   return {
     policy,
@@ -145,9 +150,11 @@ async function draft(
 ): Promise<Draft | undefined> {
   if (known && known.updated_at > sync.startedAt) return undefined;
   const { item } = sighting;
-  return item
-    ? draftSighting(sync, known, sighting, item, await latestOf(sync, known, item, packs))
-    : draftRemoval(sync, known);
+  if (!item) return draftRemoval(sync, known);
+  const latest = await latestOf(sync, known, item, packs);
+  // A reading that lacks a part and shows no change must not replace one that has the part.
+  if (latest?.isSame && unreadOf(item).length > 0) return undefined;
+  return draftSighting(sync, known, sighting, item, latest);
 }
 
 /** The policies as they now are, or `CONFLICT` if `rows` was out of date. */

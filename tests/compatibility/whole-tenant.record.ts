@@ -26,6 +26,14 @@ test('records a sync and a backup of every type', async () => {
   seedEveryType(directory);
   addNotification(directory, 'Welcome');
   addDevicePreparation(directory);
+  directory.add(
+    PROFILES,
+    typed('windowsUpdateForBusinessConfiguration', {
+      displayName: 'Paused ring',
+      qualityUpdatesPaused: true,
+      qualityUpdatesDeferralPeriodInDays: 2,
+    }),
+  );
   directory.add(CATALOG, edrFromConnector('EDR'));
   directory.add(CATALOG, policy('Newer platform', { platforms: 'androidEnterprise' }));
   directory.add(`${DM}/virtualEndpoint/provisioningPolicies`, {
@@ -52,6 +60,13 @@ test('records a sync and a backup of every type', async () => {
   const sync = await app.api.run(T, 'policy.sync');
   const backup = await app.api.run(T, 'backup.create');
   expect([sync.outcome, backup.outcome]).toEqual(['succeeded', 'succeeded']);
+  const ring = directory
+    .objects(PROFILES)
+    .find(({ displayName }) => displayName === 'Paused ring')!;
+  directory.update(PROFILES, ring.id, { qualityUpdatesDeferralPeriodInDays: 9 });
+  const terms = { backup_id: backup.result.backup_id, collections: [PROFILES] };
+  const { plan_id } = (await app.api.run(T, 'restore.preview', terms)).result;
+  directory.update(PROFILES, ring.id, ring);
   const added = add.mock.calls.map(([collection]) => collection);
   // Role assignments are seeded inside their roles.
   const collections = new Set([...added, `${DM}/roleAssignments`]);
@@ -60,6 +75,7 @@ test('records a sync and a backup of every type', async () => {
     tenant: { id, clientId, clientSecret },
     objects: Object.fromEntries([...collections].map((one) => [one, directory.objects(one)])),
     T,
+    plan_id,
     W,
     backup_id: backup.result.backup_id,
   });

@@ -12,7 +12,6 @@ import {
   typed,
 } from '../support/intune-samples/index.ts';
 import { audience, filter, named, policy } from '../support/intune-samples/restore.ts';
-
 import { restoreCases } from '../support/intune-samples/restore-cases.ts';
 
 const app = useApp();

@@ -3,7 +3,9 @@ import { join, sep } from 'node:path';
 import { v5 as uuidFromName } from 'uuid';
 import { readImport } from '../../../shared/intune/import/index.ts';
 import { isComplete, type PlainItem } from '../../../shared/intune/item.ts';
-import { graphPathOf } from '../../../shared/intune/registry/index.ts';
+import { graphPathOf, intuneTypeOf } from '../../../shared/intune/registry/index.ts';
+import { namesakesOf } from '../../../shared/intune/restore/match.ts';
+import { type JsonObject, textOf } from '../../../shared/json.ts';
 import type { Directory } from '../standins/index.ts';
 
 /** Reads a folder of Intune exports, and prints each file or policy that it leaves out. */
@@ -36,6 +38,15 @@ async function readFiles(folder: string): Promise<{ name: string; bytes: Uint8Ar
   return files;
 }
 
+/** A tenant has each default and built-in object once. */
+function suppliedTwinsOf(policy: PlainItem, directory: Directory): JsonObject[] {
+  const type = intuneTypeOf(policy.collection);
+  const isSupplied = (object: JsonObject): boolean =>
+    Boolean(type.write?.isDefault?.(object) || type.write?.isBuiltIn?.(object));
+  const objects = directory.objects(graphPathOf(policy.collection)) as JsonObject[];
+  return type.listing ? [] : namesakesOf(type, policy, objects.filter(isSupplied));
+}
+
 /** Ids are repeatable, so that a second start replaces these policies instead of doubling them. */
 export function addPolicies(directory: Directory, policies: PlainItem[]): void {
   const taken = new Set<string>();
@@ -45,6 +56,9 @@ export function addPolicies(directory: Directory, policies: PlainItem[]): void {
     let id = sourceId ?? uuidFromName(`${collection}/${name}`, uuidFromName.URL);
     while (taken.has(`${collection}/${id}`)) id = uuidFromName(id, uuidFromName.URL);
     taken.add(`${collection}/${id}`);
+    const twins = suppliedTwinsOf(policy, directory);
+    if (twins.some((twin) => intuneTypeOf(policy.collection).write?.isBuiltIn?.(twin))) continue;
+    for (const twin of twins) directory.remove(collection, textOf(twin.id) ?? '');
     if (directory.get(collection, id)) directory.remove(collection, id);
     directory.add(collection, { ...content, id, ...(assignments && { assignments }) });
   }

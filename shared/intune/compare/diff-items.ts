@@ -1,4 +1,4 @@
-import { type JsonObject, digestOf } from '../../json.ts';
+import { type JsonObject, digestOf, objectsOf } from '../../json.ts';
 import type { SealedItem } from '../item.ts';
 import { intuneTypeOf } from '../registry/index.ts';
 import { omit } from '../registry/row.ts';
@@ -19,13 +19,25 @@ export interface Fingerprint {
 
 type Content = Pick<SealedItem, 'collection' | 'content' | 'secrets' | 'revision'>;
 
+/** What an earlier release did not read of the item, and what Graph would not give. */
+export function unreadOf(item: Pick<SealedItem, 'collection' | 'revision' | 'problems'>): string[] {
+  const { readLater = [] } = intuneTypeOf(item.collection);
+  return readLater.filter(
+    (property) => !item.revision || item.problems.some(({ part }) => part === property),
+  );
+}
+
+function withoutUnset(object: JsonObject, path: string): JsonObject {
+  const [property = '', inner] = path.split('.');
+  if (inner === undefined) return isUnset(object[property]) ? omit(object, [property]) : object;
+  const members = objectsOf(object[property]).map((member) => withoutUnset(member, inner));
+  return members.length > 0 ? { ...object, [property]: members } : object;
+}
+
 /** The content with marks for its secrets, and without what only looks unset since it was not read. */
 export function knownContent(item: Content): JsonObject {
   const { readLater = [] } = intuneTypeOf(item.collection);
-  const unread = item.revision
-    ? []
-    : readLater.filter((property) => isUnset(item.content[property]));
-  return unread.length > 0 ? omit(withSecretMarks(item), unread) : withSecretMarks(item);
+  return (item.revision ? [] : readLater).reduce(withoutUnset, withSecretMarks(item));
 }
 
 export function comparableContent(item: Content): JsonObject {
@@ -51,8 +63,9 @@ export function diffAssignments(
 ): Difference[] {
   const [before, after] = [assignmentEssence(from), assignmentEssence(to)];
   // An absent filter is a fact even in a file, so targets are always compared in full.
+  // So is the intent to remove, whose opposite is not spelled out.
   const targets = (all: JsonObject[]): JsonObject => ({
-    assignments: all.map(({ target = null }) => ({ target })),
+    assignments: all.map(({ target = null, intent }) => ({ target, removes: intent === 'remove' })),
   });
   const sameTargets =
     diffObjects(assignmentShape, targets(before), targets(after)).differences.length === 0;
@@ -67,7 +80,10 @@ export function diffAssignments(
 /** The differences in content and assignments, with secrets masked. */
 export function diffItems(from: SealedItem, to: SealedItem, options?: CompareOptions): Comparison {
   const type = intuneTypeOf(from.collection);
-  const content = diffObjects(type, comparableContent(from), comparableContent(to), options);
+  const content = diffObjects(type, comparableContent(from), comparableContent(to), {
+    ...options,
+    unread: { from: unreadOf(from), to: unreadOf(to) },
+  });
   // A tenant's default reaches everyone, however Graph or a file spells that.
   if ([from, to].every((item) => type.write?.isDefault?.(item.content))) return content;
   if (from.assignments && to.assignments) {

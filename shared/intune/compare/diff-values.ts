@@ -4,6 +4,7 @@ import {
   isJsonObject,
   objectsOf,
   stableStringify,
+  textOf,
 } from '../../json.ts';
 import type { Sealer } from '../../storage/sealer.ts';
 import type { MemberRule } from '../registry/intune-type.ts';
@@ -40,6 +41,8 @@ export interface CompareOptions {
   readonly partial?: 'from' | 'to';
   /** `from` is Graph's copy of `to`, in which it may have filled in what says nothing. */
   readonly filledIn?: boolean;
+  /** The properties that each side lacks only because they were not read. */
+  readonly unread?: { readonly from?: readonly string[]; readonly to?: readonly string[] };
   /** Lets a secret be compared with a value in the clear. */
   readonly sealer?: Sealer;
 }
@@ -57,6 +60,33 @@ function isFilledIn(live: Value, wanted: Value): boolean {
 /** Graph's stand-in for a null object, such as the template of a policy that has none. */
 function isBlank(object: JsonObject): boolean {
   return Object.values(object).every((value) => isUnset(value) || value === '' || value === 'none');
+}
+
+const TIME = /^(\d{4}-\d\d-\d\dT)?\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?$/;
+
+/** Graph and exporters spell one time with different fractions and zones. */
+function isSameTime(property: string, a: Value, b: Value): boolean {
+  // An administrator's own value is text, whatever it looks like.
+  if (property === 'value') return false;
+  const [from, to] = [a, b].map((value) => {
+    const [text, day, , zone] = TIME.exec(textOf(value) ?? '') ?? [];
+    return text ? Date.parse(`${day ? '' : '1970-01-01T'}${text}${zone ? '' : 'Z'}`) : Number.NaN;
+  });
+  return from === to;
+}
+
+/** The values of a list or of flags. */
+function membersOf(value: Value): Json[] {
+  return typeof value === 'string' ? value.split(/, ?/) : [value ?? []].flat();
+}
+
+/** `unknownFutureValue` stands for one or more values. Those beside it must be there as they are. */
+function mayStandFor(vague: Value, other: Value): boolean {
+  if (isJsonObject(vague) || objectsOf(vague).length > 0 || !holdsUnknownMember(vague))
+    return false;
+  const known = membersOf(vague).filter((member) => !holdsUnknownMember(member));
+  const others = membersOf(other);
+  return others.length > known.length && known.every((member) => others.includes(member));
 }
 
 export function groupBy<T>(values: readonly T[], keyOf: (value: T) => string): Map<string, T[]> {
@@ -86,7 +116,8 @@ class Differ implements Comparison {
   objects(path: string, from: JsonObject, to: JsonObject): void {
     for (const key of new Set([...Object.keys(from), ...Object.keys(to)])) {
       const [a, b] = [own(from, key), own(to, key)];
-      if ((a === undefined || b === undefined) && this.#mayBeOneSided(key, a ?? b)) continue;
+      if (a === undefined && this.#mayLack('from', path, key, b)) continue;
+      if (b === undefined && this.#mayLack('to', path, key, a)) continue;
       if (this.#leftOut(a, b, path === '')) continue;
       if (this.options.filledIn && isFilledIn(a, b)) continue;
       this.#values(path === '' ? key : `${path}.${key}`, key, a, b);
@@ -97,10 +128,10 @@ class Differ implements Comparison {
    * Graph names a value's type only where it is in doubt, and some exporters always do. A property
    * comes or goes when Microsoft changes the type, or when a release reads more.
    */
-  #mayBeOneSided(key: string, value: Value): boolean {
-    return (
-      key === '@odata.type' || looksDefault(value) || (this.shape.readLater?.includes(key) ?? false)
-    );
+  #mayLack(side: 'from' | 'to', path: string, key: string, other: Value): boolean {
+    const property = path === '' ? key : `${path.replace(/\[.*\]$/s, '')}.${key}`;
+    const isUnread = this.options.unread?.[side]?.includes(property) ?? false;
+    return key === '@odata.type' || looksDefault(other) || isUnread;
   }
 
   /** Inside a setting, a list that is left out is an empty one. */
@@ -113,9 +144,9 @@ class Differ implements Comparison {
   #values(path: string, property: string, a: Value, b: Value): void {
     if (isSecretMark(a) || isSecretMark(b)) return this.#secrets(path, a, b);
     if (a === b || (saysNothing(property, a) && saysNothing(property, b))) return;
+    if (isSameTime(property, a, b)) return;
     if (isJsonObject(a) && isJsonObject(b)) return this.objects(path, a, b);
-    const isPlain = (value: Value): boolean => ![value].flat().some(isJsonObject);
-    if ([a, b].some((value) => isPlain(value) && holdsUnknownMember(value))) return;
+    if (mayStandFor(a, b) || mayStandFor(b, a)) return;
     const [from, to] = [a ?? [], b ?? []];
     if (!Array.isArray(from) || !Array.isArray(to)) return this.#report(path, a, b);
     const rule = memberRule(this.shape, property);

@@ -10,8 +10,8 @@ import type { IntuneType, MemberRule } from '../registry/intune-type.ts';
 import { DEFAULT_SCOPE_TAG, NO_ID } from '../registry/reference-kinds.ts';
 import { odataTypeOf, pick, UNKNOWN_MEMBER } from '../registry/row.ts';
 
-/** Which arrays have no order, and what only one side may have read. */
-export type Shape = Pick<IntuneType, 'members' | 'sets' | 'readLater'>;
+/** Which arrays have no order. */
+export type Shape = Pick<IntuneType, 'members' | 'sets'>;
 
 const TIMESTAMPS = new Set(['createdDateTime', 'lastModifiedDateTime', 'modifiedDateTime']);
 const SET_BY_SERVICE = ['id', 'version', 'supportsScopeTags', 'isAssigned', 'assignments'];

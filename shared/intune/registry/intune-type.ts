@@ -129,7 +129,7 @@ export interface IntuneType {
   /** Credentials of the tenant itself, which are never stored. */
   readonly neverStored?: readonly string[];
 
-  /** Top-level properties that the first release did not read. */
+  /** Properties that the first release did not read. `a.b` is `b` in each member of `a`. */
   readonly readLater?: readonly string[];
   /** Top-level properties that the service sets. They are stored, and never compared or written. */
   readonly volatile?: readonly string[];

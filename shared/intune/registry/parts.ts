@@ -28,8 +28,11 @@ export async function orCheaper<T>(
   try {
     return await costly({ hasFallback: true });
   } catch (error) {
-    if (mayBeTooCostly(error)) return cheaper();
-    throw error;
+    if (!mayBeTooCostly(error)) throw error;
+    // Where Graph has no cheaper read, the time-out is what a person needs to hear of.
+    return cheaper().catch((second: unknown) => {
+      throw hasStatus(second, 400) && !hasStatus(error, 400) ? error : second;
+    });
   }
 }
 

@@ -89,7 +89,7 @@ async function afterFailure(job: Job, error: ProviderError): Promise<Finish | Pa
       `Trying again after: ${message}`,
     );
   }
-  const problem = providerProblem(error, job.type.permissions.write);
+  const problem = providerProblem(error, job.type, 'write');
   const doubt = blocker(reason, 'The last write got no answer, and may have been carried out.');
   return { problems: flight.doubt ? [problem, doubt] : [problem] };
 }

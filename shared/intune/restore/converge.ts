@@ -19,7 +19,11 @@ function isStale(
 ): boolean {
   if (!work.match || flight.written) return false;
   const { expected = work.match.state } = flight;
-  if (expected) return stateOf(live) !== expected;
+  if (expected && stateOf(live) === expected) return false;
+  if (expected && work.match.revision === live.revision) return true;
+  // An earlier release made the plan. It holds if it would change nothing that it did not show.
+  const shown = new Set(entry.differences.map(digestOf));
+  if (expected) return differences.some((difference) => !shown.has(digestOf(difference)));
   const foreseen = [...entry.differences.map(propertyOf), type.write?.rank];
   return differences.some((difference) => !foreseen.includes(propertyOf(difference)));
 }

@@ -44,7 +44,12 @@ export function fixedProperties({ write, listing }: IntuneType, wanted: JsonObje
 export function deltaOf(live: SealedItem, wanted: Wanted, terms: Terms, sealer: Sealer): Delta {
   const type = intuneTypeOf(live.collection);
   const partial = terms.sourceDirectoryId === null ? 'to' : undefined;
-  const options = { sealer, partial, filledIn: true } as const;
+  const options = {
+    sealer,
+    partial,
+    filledIn: true,
+    unread: { to: type.readLater ?? [] },
+  } as const;
   const current = comparableContent(live);
   // Graph gains properties over time. One that the backup never saw is not ours to reset.
   const unspoken = Object.keys(current).filter((property) => !(property in wanted.content));

@@ -50,7 +50,12 @@ export interface Work {
   /** The entries that must have ended first. */
   readonly after: readonly number[];
   /** For an update: where the object is, and its state at the preview. */
-  readonly match?: { readonly locator: JsonObject; readonly state: string };
+  readonly match?: {
+    readonly locator: JsonObject;
+    readonly state: string;
+    /** The `CAPTURE_REVISION` of the state. States of different revisions do not compare. */
+    readonly revision?: number | undefined;
+  };
   /** For a create: the objects of that name which were there already. */
   readonly namesakeIds: readonly string[];
 }

@@ -80,7 +80,7 @@ export class Planner {
     const { id, collection, name, sourceId } = item;
     const verdict = await this.#judge(item, before).catch((error: unknown) => {
       if (!isCallFailure(error)) throw error;
-      return refuse(providerProblem(error, intuneTypeOf(collection).permissions.read));
+      return refuse(providerProblem(error, intuneTypeOf(collection), 'read'));
     });
     return {
       index,
@@ -140,7 +140,7 @@ export class Planner {
       resolutions,
       after: Object.values(resolutions).flatMap((one) => ('entry' in one ? [one.entry] : [])),
       namesakeIds: namesakes.map((listed) => sourceIdOf(type, listed)),
-      ...(locator && live && { match: { locator, state: stateOf(live) } }),
+      ...(locator && live && { match: { locator, state: stateOf(live), revision: live.revision } }),
     };
     return { action, targetId, differences, problems, work };
   }

@@ -1,6 +1,7 @@
 import { explained } from '../../microsoft/permissions.ts';
 import type { ProviderError } from '../../microsoft/provider-error.ts';
 import type { ItemProblem } from '../item.ts';
+import type { IntuneType } from '../registry/index.ts';
 
 export interface RestoreProblem extends Omit<ItemProblem, 'code'> {
   readonly code:
@@ -45,9 +46,12 @@ export function isShortfall(problem: RestoreProblem): boolean {
 
 export function providerProblem(
   error: ProviderError,
-  permissions: readonly string[],
+  type: IntuneType,
+  access: 'read' | 'write',
 ): RestoreProblem {
-  const { reason, message } = explained(error, permissions);
+  const absence = type.absentWhen?.find((reply) => reply.matches(error, type));
+  const cause = access === 'read' ? absence?.why : undefined;
+  const { reason, message } = explained(error, type.permissions[access], cause);
   return blocker(reason, message);
 }
 

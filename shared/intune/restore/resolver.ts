@@ -100,7 +100,10 @@ export class Resolver {
     if (name === undefined) {
       return this.#unresolved(
         reference,
-        'is not in the target, and the backup has no name for it.',
+        // Some exporters put a name in the id's place.
+        holdsGuid(id) || /^\d+$/.test(id)
+          ? 'is not in the target, and the backup has no name for it.'
+          : 'is not in the target.',
       );
     }
     const builtIn = Object.entries(referenceKinds[kind].builtIn ?? {}).find(

@@ -20,7 +20,8 @@ export async function safetyCopyOf(entry: PlanEntry, target: Target): Promise<Sa
   const type = intuneTypeOf(entry.collection);
   try {
     const live = await target.read(type, match.locator);
-    if (!live || stateOf(live) !== match.state) return [{ entry, stale: STALE }];
+    const isComparable = match.revision === live?.revision;
+    if (!live || (isComparable && stateOf(live) !== match.state)) return [{ entry, stale: STALE }];
     // A restore leaves alone what a backup does not name, so name what is about to be set.
     const unset = entry.differences
       .map(propertyOf)
@@ -32,6 +33,6 @@ export async function safetyCopyOf(entry: PlanEntry, target: Target): Promise<Sa
     return [{ entry, copy: { ...live, content } }];
   } catch (error) {
     if (!isCallFailure(error)) throw error;
-    return [{ entry, unreadable: providerProblem(error, type.permissions.read) }];
+    return [{ entry, unreadable: providerProblem(error, type, 'read') }];
   }
 }

@@ -1,9 +1,9 @@
-import { digestOf, type JsonObject } from '../../json.ts';
+import { digestOf, isJsonObject, type Json, type JsonObject } from '../../json.ts';
 import type { GraphWriter } from '../../microsoft/graph.ts';
 import { listPathOf, pathOf } from '../capture/paths.ts';
 import { comparableContent } from '../compare/diff-items.ts';
 import type { Difference } from '../compare/diff-values.ts';
-import { SCOPE_TAG_PROPERTIES } from '../compare/essence.ts';
+import { isUnset, SCOPE_TAG_PROPERTIES } from '../compare/essence.ts';
 import type { SealedItem } from '../item.ts';
 import { type IntuneType, intuneTypeOf } from '../registry/index.ts';
 import { omit, pick } from '../registry/row.ts';
@@ -48,6 +48,23 @@ export function createWrite(
   };
 }
 
+/**
+ * Graph can replace a nested object whole. So what the wanted one leaves out, and the preview did
+ * not show as a difference, is sent as the target has it.
+ */
+function withUnspoken(wanted: Json, live: Json | undefined, at: string, change: Change): Json {
+  if (!isJsonObject(wanted) || !isJsonObject(live)) return wanted;
+  if (change.differs(`${at}.@odata.type`)) return wanted;
+  const kept = Object.entries(live).filter(
+    ([key, value]) => !(key in wanted) && !isUnset(value) && !change.differs(`${at}.${key}`),
+  );
+  const own = Object.entries(wanted).map(([key, value]): [string, Json] => [
+    key,
+    withUnspoken(value, live[key], `${at}.${key}`, change),
+  ]);
+  return Object.fromEntries([...kept, ...own]);
+}
+
 function updateWrite(
   type: IntuneType,
   live: SealedItem,
@@ -56,14 +73,19 @@ function updateWrite(
 ): Write {
   const { update, children = [] } = type.write ?? {};
   const fixed = fixedProperties(type, change.wanted);
+  const current = comparableContent(live);
+  const spoken = Object.entries(omit(change.wanted, fixed)).map(([key, value]): [string, Json] => [
+    key,
+    withUnspoken(value, current[key], key, change),
+  ]);
   const typed = {
-    ...omit(change.wanted, fixed),
+    ...Object.fromEntries(spoken),
     ...pick(live.content, type.distinguishedBy?.includes('@odata.type') ? ['@odata.type'] : []),
   };
   // PUT would erase what a file leaves out, and must repeat what cannot change.
   const echoed = fixed.filter((property) => typeof live.content[property] === 'string');
   const kept = {
-    ...comparableContent(live),
+    ...current,
     ...pick(live.content, [...echoed, ...SCOPE_TAG_PROPERTIES]),
   };
   const whole = bodyOf(

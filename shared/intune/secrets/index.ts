@@ -52,6 +52,26 @@ export function sealItem(item: PlainItem, sealer: Sealer | undefined): SealedIte
   };
 }
 
+/** An earlier release knew fewer secrets, and stored the others as they were. */
+export async function withLaterSecretsSealed<Item extends SealedItem>(
+  item: Item,
+  sealerOf: () => Promise<Sealer>,
+): Promise<Item> {
+  const found = item.revision
+    ? []
+    : findSecrets(item.content).filter(({ form }) => form === 'value');
+  if (found.length === 0) return item;
+  const sealer = await sealerOf();
+  return {
+    ...item,
+    content: replaceAt(
+      item.content,
+      found.map(({ pointer }) => [pointer, SECRET_MASK]),
+    ),
+    secrets: [...item.secrets, ...found.map((secret) => sealSecret(secret, sealer))],
+  };
+}
+
 /** Puts the secrets back. One that is not held stays masked. */
 export async function openItem(
   { secrets, ...item }: SealedItem,

@@ -1,6 +1,11 @@
 import { referenceKey } from '../../intune/capture/references.ts';
 import type { Pause } from '../../intune/restore/flight.ts';
-import type { PlanEntry, Work } from '../../intune/restore/plan.ts';
+import {
+  isOwnDirectory,
+  type PlanEntry,
+  type Terms,
+  type Work,
+} from '../../intune/restore/plan.ts';
 import { advance } from '../../intune/restore/advance.ts';
 import { Job } from '../../intune/restore/job.ts';
 import { Lookup } from '../../intune/restore/lookup.ts';
@@ -15,10 +20,12 @@ const STEP_MS = 15_000;
 /** 15 seconds unless the retry base is changed. */
 const SETTLE_IN_RETRY_BASES = 60;
 
-function resolverOf(work: Work, journal: Journal): Resolve {
+function resolverOf(work: Work, journal: Journal, terms: Terms): Resolve {
   return (reference) => {
     const resolution = work.resolutions[referenceKey(reference)];
-    if (!resolution) return { unresolved: 'A reference was not looked up.' };
+    // The plan is from a release that did not know this kind of reference.
+    if (!resolution && isOwnDirectory(terms)) return { id: reference.id };
+    if (!resolution) return { unresolved: 'A reference was not looked up. Preview again.' };
     if (!('entry' in resolution)) return resolution;
     const { result, target_id: id } = journal.items[resolution.entry] ?? {};
     const restored = result === 'created' || result === 'updated' || result === 'unchanged';
@@ -64,7 +71,7 @@ export async function applyPlan(
       lookup,
       record,
       terms: plan,
-      resolve: resolverOf(work, journal),
+      resolve: resolverOf(work, journal, plan),
       createdIds: journal.createdIds(),
       justification: `tenantops restore, run ${run.id}`,
       settleMs: settings.TENANTOPS_RETRY_BASE_MS * SETTLE_IN_RETRY_BASES,

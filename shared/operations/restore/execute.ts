@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { Pack } from '../../backups/backup.ts';
 import { guid } from '../../fields.ts';
-import { intuneTypes, isRestorable } from '../../intune/registry/index.ts';
+import { intuneTypeOf, intuneTypes, isRestorable } from '../../intune/registry/index.ts';
 import type { Pause } from '../../intune/restore/flight.ts';
 import { Target } from '../../intune/restore/target.ts';
 import { textOf } from '../../json.ts';
@@ -13,7 +13,7 @@ import type { ProviderOperation, ProviderStepContext, StepResult } from '../oper
 import { applyPlan } from './apply-plan.ts';
 import { Journal, firstItem, isOpen, results } from './journal.ts';
 import { type Plan, PlanStore } from './plan-store.ts';
-import { countBy, reasonOf } from './report.ts';
+import { countBy, reasonOf, stepsFor } from './report.ts';
 import { copySlice, publishSafetyBackup, safetyOrigin } from './safety-backup.ts';
 
 /** A plan pins what its references stand for, and a name can come to mean something else. */
@@ -53,10 +53,12 @@ function endingOf(items: readonly RunItem[]): Ending {
   const short = items.filter(({ reason_code }) => reason_code && !byDesign.includes(reason_code));
   const gravest = short.find(({ result }) => result === 'failed') ?? short[0];
   if (!gravest) return { outcome: 'succeeded' };
+  const { label } = intuneTypeOf(textOf(gravest.collection) ?? '');
   return {
     outcome: done === 0 ? 'failed' : 'partially_succeeded',
     reason: reasonOf(gravest.reason_code),
-    message: `${short.length} of ${items.length} objects are not restored in full. "${textOf(gravest.name)}": ${textOf(gravest.message)}`,
+    message: `${label}, "${textOf(gravest.name)}": ${textOf(gravest.message)} ${short.length} of ${items.length} objects are not restored in full.`,
+    nextSteps: stepsFor(reasonOf(gravest.reason_code), textOf(gravest.message) ?? ''),
   };
 }
 

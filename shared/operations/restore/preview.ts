@@ -14,6 +14,7 @@ import type { Ending } from '../../runs/run.ts';
 import type { ProviderOperation } from '../operation.ts';
 import { collectionsSchema, readPermissions } from '../walk/selection.ts';
 import { PlanStore } from './plan-store.ts';
+import { intuneTypeOf } from '../../intune/registry/index.ts';
 import { countBy, entryItem, reasonOf } from './report.ts';
 
 const MAX_LISTED = 1000;
@@ -63,12 +64,17 @@ function endingOf(
   const result = { plan_id: planId, ...counts, ...(cautions > 0 && { cautions }) };
   const progress = { done: entries.length, total: entries.length };
   const unread = entries
-    .flatMap(({ problems }) => problems.find(isBlocker) ?? [])
+    .flatMap(({ collection, problems }) =>
+      problems
+        .filter(isBlocker)
+        .slice(0, 1)
+        .map((one) => ({ ...one, collection })),
+    )
     .filter(({ code }) => reasonOf(code) === code);
   const [first] = unread;
   if (first) {
     const outcome = unread.length === entries.length ? 'failed' : 'partially_succeeded';
-    const message = `${unread.length} objects are refused because the target could not be read. ${first.message}`;
+    const message = `${intuneTypeOf(first.collection).label}: ${first.message} ${unread.length} objects are refused because the target could not be read.`;
     return { outcome, reason: reasonOf(first.code), message, result, progress };
   }
   if (entries.length === 0)

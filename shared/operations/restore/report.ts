@@ -22,11 +22,17 @@ export function reasonOf(code: Json | undefined): ReasonCode {
   return reasonCodes.find((reason) => reason === code) ?? 'restore_refused';
 }
 
-function nextStepsOf({ code }: RestoreProblem): readonly LinkKey[] {
+/** A denial whose cause is known to be another does not send anyone to look for a licence. */
+export function stepsFor(reason: ReasonCode, message: string): readonly LinkKey[] {
+  const isOtherCause = reason === 'provider_access_denied' && !message.includes('licence');
+  return isOtherCause ? ['run.review_items'] : reasons[reason].nextSteps;
+}
+
+function nextStepsOf({ code, message }: RestoreProblem): readonly LinkKey[] {
   const reason = reasonOf(code);
   return (
     linksByCode[code] ??
-    (reason === 'restore_refused' ? ['restore.preview'] : reasons[reason].nextSteps)
+    (reason === 'restore_refused' ? ['restore.preview'] : stepsFor(reason, message))
   );
 }
 

@@ -3,6 +3,8 @@ import { childPath, orCheaper } from '../parts.ts';
 import { DEFAULT_SCOPE_TAG } from '../reference-kinds.ts';
 import { intune, keyedBy, known, row, documents, liveReport, omit, REFERENCE } from '../row.ts';
 import { type JsonObject, objectsOf, textOf } from '../../../json.ts';
+import type { GraphReader } from '../../../microsoft/graph.ts';
+import { hasStatus } from '../../../microsoft/provider-error.ts';
 import { roleAssignmentWriter } from '../writers/role-assignments.ts';
 
 export const scopeTags = row({
@@ -71,6 +73,14 @@ function withTagIds(assignment: JsonObject): JsonObject {
 const isBuiltInRole = (role: JsonObject): boolean =>
   role.isBuiltIn === true || role.isBuiltInRoleDefinition === true;
 
+/** Where Graph does not serve the navigation, the ids are all there is. */
+function tagsOf(assignment: string, graph: GraphReader): Promise<JsonObject[]> {
+  return graph.list(`${assignment}/roleScopeTags`).catch((error: unknown) => {
+    if (hasStatus(error, 400, 404)) return [];
+    throw error;
+  });
+}
+
 /** A role's own list of assignments leaves out their members and scopes. */
 const roleAssignments: Part = {
   name: 'roleAssignments',
@@ -80,7 +90,7 @@ const roleAssignments: Part = {
       const own = childPath('deviceManagement/roleAssignments', one);
       const withTags = await orCheaper(
         (options) => graph.get(`${own}?$expand=roleScopeTags`, options),
-        () => graph.get(own),
+        async () => ({ ...(await graph.get(own)), roleScopeTags: await tagsOf(own, graph) }),
       );
       return withTagIds(withTags);
     });
@@ -100,6 +110,7 @@ export const roles = row({
     ['rolePermissions', 'isBuiltIn', 'displayName'],
   ),
   parts: [roleAssignments],
+  readLater: ['roleAssignments.roleScopeTagIds'],
   assignments: 'none',
   volatile: ['permissions', 'isBuiltIn', 'isBuiltInRoleDefinition'],
   members: {

@@ -57,6 +57,7 @@ export const enrollmentConfigurations = row({
         ? ADMINISTRATORS_ONLY
         : undefined,
     isDefault: (configuration) => configuration.priority === 0,
+    restrain: notifications.withoutUnknownChannels,
     createOnly: ['platformType'],
     children: [
       replacedBy('priority', 'setPriority'),

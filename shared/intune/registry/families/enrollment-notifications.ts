@@ -4,7 +4,7 @@ import type { HiddenList, Part } from '../intune-type.ts';
 import { childPath } from '../parts.ts';
 import { NO_ID } from '../reference-kinds.ts';
 import { odataTypeOf, pick } from '../row.ts';
-import type { ChildWriter, Write } from '../write-rules.ts';
+import type { ChildWriter, Note, Write } from '../write-rules.ts';
 import { messageWriter, tidyTemplate } from '../writers/messages.ts';
 
 const TEMPLATES = 'deviceManagement/notificationMessageTemplates';
@@ -67,6 +67,17 @@ export function tidyNotification(content: JsonObject): void {
       (channel) => `${channel}_${NO_ID}`,
     );
   objectsOf(content[CHANNELS]).forEach(tidyTemplate);
+}
+
+/** Other tools export the links to the templates, and not the messages in them. */
+export function withoutUnknownChannels(wanted: JsonObject, live: JsonObject | undefined): Note[] {
+  if (!wanted[LINKS] || wanted[CHANNELS]) return [];
+  if (live) {
+    delete wanted[LINKS];
+    return [];
+  }
+  const message = 'The file has no text for its messages. Write them in the admin center.';
+  return [{ message, fallsShort: true }];
 }
 
 export const linkWriter: ChildWriter = {

@@ -15,7 +15,7 @@ export const deviceGroups: Part = {
   name: DEVICE_GROUPS,
   onlyFor: ({ technologies }) => /\benrollment\b/.test(textOf(technologies) ?? ''),
   unstamped: true,
-  async read(_listed, path, graph, warn): Promise<JsonObject> {
+  async read(listed, path, graph, warn): Promise<JsonObject> {
     try {
       const reply = await graph.get(`${path}/retrieveEnrollmentTimeDeviceMembershipTarget`);
       const { enrollmentTimeDeviceMembershipTargetValidationStatuses: statuses } = isJsonObject(
@@ -29,8 +29,8 @@ export const deviceGroups: Part = {
       }));
       return { [DEVICE_GROUPS]: targets };
     } catch (error) {
-      // Not every kind of enrollment policy can have a group.
-      if (!hasStatus(error, 400, 404)) throw error;
+      // Windows device preparation always has a group. Not every other kind can have one.
+      if (!hasStatus(error, 400, 404) || listed.platforms === 'windows10') throw error;
       warn('Graph would not say which device group it has, if any.');
       return {};
     }

@@ -98,7 +98,10 @@ export const androidEnrollmentProfiles = row({
   ],
   distinguishedBy: ['enrollmentMode'],
   write: {
-    cautions: ({ live }) => [!live && 'It gets a new token, so its old QR code will not work.'],
+    cautions: ({ live }) => [
+      !live &&
+        `It gets a new token, so its old QR code will not work. If the old token has expired, the new one lasts ${TOKEN_DAYS} days.`,
+    ],
     create(body, { listPath, source }) {
       const today = Math.floor(Date.now() / DAY_MS) * DAY_MS;
       const expiry = Date.parse(textOf(source.tokenExpirationDateTime) ?? '');

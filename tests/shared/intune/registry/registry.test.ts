@@ -89,6 +89,8 @@ These are sealed before they are stored, masked in replies, diffs and exports, a
 - A value of an app configuration or of VPN data whose name ends in password, passphrase, secret, token, challenge, or API, license, private or shared key. Switches such as \`true\` and variables such as \`{{mail}}\` are not.
 - The whole of a \`.mobileconfig\` profile or other XML or JSON in a policy, if it has a value with such a name, a Wi-Fi profile's \`keyMaterial\` or a PKCS #12 certificate.
 
+A value that an earlier release did not know as a secret is masked when it is read. Its stored copy stays unsealed until that backup or version is deleted.
+
 The tenant's own credentials are never stored: ${code([...new Set(intuneTypes.flatMap(({ neverStored = [] }) => neverStored))])}.
 
 **Any other secret is stored as it is, and every reader of the workspace can see it.** That includes one in a script's body, a BIOS file, an administrative template or a plain text setting, a certificate's data, and a value with another name.
