@@ -1,8 +1,8 @@
-import { fleetObserver } from '../shared/fleet/observer.ts';
-import { runObservers } from '../shared/notifications/index.ts';
+import { fleetObserver } from '../shared/features/fleet/observer.ts';
+import { runObservers } from '../shared/features/webhooks/notify.ts';
 import { operations } from '../shared/operations/registry.ts';
-import { createServices, type Services } from '../shared/services.ts';
-import { parseSettings } from '../shared/settings.ts';
+import { createServices, type Services } from '../shared/app.ts';
+import { parseSettings } from '../shared/core/settings.ts';
 import { backfillOperations } from './backfill/index.ts';
 
 let services: Services | undefined;

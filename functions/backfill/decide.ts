@@ -1,5 +1,5 @@
 /** What the backfill does to one tenant, as a pure function of the export and the stored row. */
-import type { AuditEvent } from '../../shared/access/audit.ts';
+import type { AuditEvent } from '../../shared/core/access/audit.ts';
 import * as set from '../../shared/connections/connection-set.ts';
 import {
   type Connection,
@@ -9,8 +9,8 @@ import {
 } from '../../shared/connections/connection.ts';
 import type { OpenCredential } from '../../shared/connections/credential-input.ts';
 import { connectionEvent, credentialEvent } from '../../shared/connections/manage-connections.ts';
-import { stableId } from '../../shared/ids.ts';
-import { revised, type Tenant } from '../../shared/tenants/tenant.ts';
+import { stableId } from '../../shared/core/ids.ts';
+import { revised, type Tenant } from '../../shared/connections/tenant.ts';
 import type { LegacyConnection, LegacyCredential, LegacyTenant } from './legacy/records.ts';
 
 export type Change = 'default_created' | 'default_selected' | 'credential_added' | 'unchanged';

@@ -1,8 +1,8 @@
 import type { HttpRequest } from '@azure/functions';
-import { decodeText } from '../../shared/files/decode-text.ts';
-import { attempt, FileError } from '../../shared/files/file-error.ts';
-import { readForm } from '../../shared/files/multipart.ts';
-import { invalidField } from '../../shared/problem.ts';
+import { decodeText } from '../../shared/core/files/decode-text.ts';
+import { attempt, FileError } from '../../shared/core/files/file-error.ts';
+import { readForm } from '../../shared/core/files/multipart.ts';
+import { invalidField } from '../../shared/core/problem.ts';
 import { readBytes } from '../http/kit/input.ts';
 import { TABLE_NAMES, type TableName } from './legacy/read-export.ts';
 

@@ -1,6 +1,6 @@
-import { PLATFORM_WORKSPACE } from '../../shared/access/workspace-store.ts';
-import { startWithUpload } from '../../shared/files/sealed-upload.ts';
-import type { Operation } from '../../shared/operations/operation.ts';
+import { PLATFORM_WORKSPACE } from '../../shared/core/access/workspace-store.ts';
+import { startWithUpload } from '../../shared/runs/sealed-upload.ts';
+import type { Operation } from '../../shared/runs/operation.ts';
 import { startRun } from '../../shared/runs/start-gate.ts';
 import { route, type Route } from '../http/kit/route.ts';
 import { idempotencyKeyOf, startedReply } from '../http/kit/run-reply.ts';

@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 import * as z from 'zod';
-import type { LocalOperation } from '../../shared/operations/operation.ts';
+import type { LocalOperation } from '../../shared/runs/operation.ts';
 import { itemKey } from '../../shared/runs/run-items.ts';
 import type { Ending } from '../../shared/runs/run.ts';
 import { type Mover, moveTenant } from './move-tenant.ts';

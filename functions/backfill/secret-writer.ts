@@ -1,9 +1,9 @@
-import { KeyedQueue } from '../../shared/async.ts';
+import { KeyedQueue } from '../../shared/core/async.ts';
 import type { Connection, Credential } from '../../shared/connections/connection.ts';
 import type { OpenCredential } from '../../shared/connections/credential-input.ts';
 import { Lease } from '../../shared/runs/lease.ts';
-import { ReasonedError } from '../../shared/runs/reason-codes.ts';
-import type { Services } from '../../shared/services.ts';
+import { ReasonedError } from '../../shared/core/reason-codes.ts';
+import type { Services } from '../../shared/app.ts';
 
 /** Key Vault takes 300 writes in 10 seconds. The rest is left for people who are at work. */
 const WRITES_PER_WINDOW = 280;

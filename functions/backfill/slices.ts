@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
-import { getSealed, putSealed, UPLOAD } from '../../shared/files/sealed-upload.ts';
+import { getSealed, putSealed, UPLOAD } from '../../shared/runs/sealed-upload.ts';
 import type { Run } from '../../shared/runs/run.ts';
-import type { Services } from '../../shared/services.ts';
+import type { Services } from '../../shared/app.ts';
 import type { LegacyExport, LegacyTenant, PassedOver } from './legacy/records.ts';
 import type { TenantKey } from './move-tenant.ts';
 

@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import type { HttpRequest, HttpResponseInit } from '@azure/functions';
-import { notFound } from '../../shared/problem.ts';
+import { notFound } from '../../shared/core/problem.ts';
 import { builtFiles } from './built-files.ts';
 import type { ConsoleConfig } from './config.ts';
 

@@ -1,4 +1,4 @@
-import { exportBackup } from '../../shared/intune/export/index.ts';
+import { exportBackup } from '../../shared/features/backups/export/export-backup.ts';
 import { BACKUP, route, type Route } from './kit/route.ts';
 
 export const backupExportRoutes: Route[] = [

@@ -1,11 +1,11 @@
 import * as z from 'zod';
-import type { Backup, BackupItem } from '../../shared/backups/backup.ts';
-import { deleteUnlessUsed } from '../../shared/backups/delete-backup.ts';
-import { guid } from '../../shared/fields.ts';
+import type { Backup, BackupItem } from '../../shared/features/backups/backup.ts';
+import { deleteUnlessUsed } from '../../shared/features/backups/delete-backup.ts';
+import { guid } from '../../shared/core/fields.ts';
 import { diffSnapshots } from '../../shared/intune/compare/index.ts';
 import { isComplete } from '../../shared/intune/item.ts';
-import { collectionSchema } from '../../shared/operations/walk/selection.ts';
-import { Problem } from '../../shared/problem.ts';
+import { collectionSchema } from '../../shared/features/listing/selection.ts';
+import { Problem } from '../../shared/core/problem.ts';
 import { fixedListQuery, includeContent, inOrder, pageQuery, pageReply } from './kit/paging.ts';
 import { BACKUP, type Call, type Route, route, WORKSPACE } from './kit/route.ts';
 

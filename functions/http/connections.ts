@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { PLATFORM_ADMIN } from '../../shared/access/roles.ts';
+import { PLATFORM_ADMIN } from '../../shared/core/access/roles.ts';
 import { getConnection } from '../../shared/connections/connection-set.ts';
 import { providerName } from '../../shared/connections/connection.ts';
 import {
@@ -8,12 +8,12 @@ import {
   openCredentialOf,
 } from '../../shared/connections/credential-input.ts';
 import * as manage from '../../shared/connections/manage-connections.ts';
-import { verifyCredential } from '../../shared/connections/verify-credential.ts';
-import { displayName, guid } from '../../shared/fields.ts';
-import { federationObstacle } from '../../shared/microsoft/clouds.ts';
-import { invalidField, Problem } from '../../shared/problem.ts';
-import { pageOfList } from '../../shared/storage/page.ts';
-import { checkActive, type Tenant } from '../../shared/tenants/tenant.ts';
+import { verifyCredential } from '../../shared/microsoft/verify-credential.ts';
+import { displayName, guid } from '../../shared/core/fields.ts';
+import { federationObstacle } from '../../shared/connections/clouds.ts';
+import { invalidField, Problem } from '../../shared/core/problem.ts';
+import { pageOfList } from '../../shared/core/storage/page.ts';
+import { checkActive, type Tenant } from '../../shared/connections/tenant.ts';
 import { checkIfMatch } from './kit/input.ts';
 import { refusingLegacyFields } from './kit/legacy-fields.ts';
 import { pageQuery, pageReply } from './kit/paging.ts';

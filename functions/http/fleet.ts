@@ -1,11 +1,11 @@
 import * as z from 'zod';
-import { type Attention, attentionOf } from '../../shared/fleet/attention.ts';
-import { NO_RUNS, Summaries, type Summary } from '../../shared/fleet/summaries.ts';
-import { fold } from '../../shared/inventory/search.ts';
-import { type LinkKey, nextSteps } from '../../shared/runs/links.ts';
-import type { Services } from '../../shared/services.ts';
-import { pageOfList } from '../../shared/storage/page.ts';
-import type { Tenant } from '../../shared/tenants/tenant.ts';
+import { type Attention, attentionOf } from '../../shared/features/fleet/attention.ts';
+import { NO_RUNS, Summaries, type Summary } from '../../shared/features/fleet/summaries.ts';
+import { fold } from '../../shared/features/inventory/search.ts';
+import { type LinkKey, nextSteps } from '../../shared/core/links.ts';
+import type { Services } from '../../shared/app.ts';
+import { pageOfList } from '../../shared/core/storage/page.ts';
+import type { Tenant } from '../../shared/connections/tenant.ts';
 import { pageQuery, pageReply } from './kit/paging.ts';
 import { type Route, route, WORKSPACE } from './kit/route.ts';
 import { tenantView } from './views.ts';

@@ -4,10 +4,10 @@ import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
 import type { HttpRequest, HttpResponseInit } from '@azure/functions';
 import * as z from 'zod';
-import { csvOf } from '../../shared/inventory/csv.ts';
-import { countOf, InventoryStore } from '../../shared/inventory/inventory-store.ts';
-import { apps, devices, type InventoryKind } from '../../shared/inventory/kinds.ts';
-import { matcherOf, pageOfItems } from '../../shared/inventory/search.ts';
+import { csvOf } from '../../shared/features/inventory/csv.ts';
+import { countOf, InventoryStore } from '../../shared/features/inventory/inventory-store.ts';
+import { apps, devices, type InventoryKind } from '../../shared/features/inventory/kinds.ts';
+import { matcherOf, pageOfItems } from '../../shared/features/inventory/search.ts';
 import { pageQuery, pageReply } from './kit/paging.ts';
 import { type Call, type Route, route, TENANT } from './kit/route.ts';
 

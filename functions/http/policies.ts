@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import { isComplete } from '../../shared/intune/item.ts';
 import { withLaterSecretsSealed } from '../../shared/intune/secrets/index.ts';
-import { collectionSchema } from '../../shared/operations/walk/selection.ts';
-import type { Policy, PolicyVersion } from '../../shared/policies/policy.ts';
-import { notFound } from '../../shared/problem.ts';
-import { scopeTagResolver, type TagResolver } from '../../shared/scope-tags/scope-tags.ts';
+import { collectionSchema } from '../../shared/features/listing/selection.ts';
+import type { Policy, PolicyVersion } from '../../shared/features/policies/policy.ts';
+import { notFound } from '../../shared/core/problem.ts';
+import { scopeTagResolver, type TagResolver } from '../../shared/features/policies/scope-tags.ts';
 import { includeContent, pageQuery, pageReply } from './kit/paging.ts';
 import { type Call, type Route, route, TENANT } from './kit/route.ts';
 

@@ -1,11 +1,11 @@
 import * as z from 'zod';
-import { guid } from '../../shared/fields.ts';
-import type { JsonObject } from '../../shared/json.ts';
-import { invalidField } from '../../shared/problem.ts';
+import { guid } from '../../shared/core/fields.ts';
+import type { JsonObject } from '../../shared/core/json.ts';
+import { invalidField } from '../../shared/core/problem.ts';
 import { cancelRun } from '../../shared/runs/end-run.ts';
 import { outcomes, type Run, statuses } from '../../shared/runs/run.ts';
 import { startRun } from '../../shared/runs/start-gate.ts';
-import { type Operation, operationOf } from '../../shared/operations/operation.ts';
+import { type Operation, operationOf } from '../../shared/runs/operation.ts';
 import { parseInput } from './kit/input.ts';
 import { pageQuery, pageReply } from './kit/paging.ts';
 import { type Call, type Route, route, TENANT, WORKSPACE } from './kit/route.ts';

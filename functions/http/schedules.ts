@@ -1,14 +1,17 @@
 import type { HttpResponseInit } from '@azure/functions';
 import * as z from 'zod';
-import type { JsonObject } from '../../shared/json.ts';
-import { cronSchema, timeZoneSchema } from '../../shared/schedules/cron.ts';
-import { schedulableTypes, scheduledOperation } from '../../shared/schedules/operations.ts';
+import type { JsonObject } from '../../shared/core/json.ts';
+import { cronSchema, timeZoneSchema } from '../../shared/features/schedules/cron.ts';
+import {
+  schedulableTypes,
+  scheduledOperation,
+} from '../../shared/features/schedules/operations.ts';
 import {
   MAX_SCHEDULES,
   ScheduleStore,
   type TenantSchedules,
-} from '../../shared/schedules/schedule-store.ts';
-import { checkActive, type Tenant } from '../../shared/tenants/tenant.ts';
+} from '../../shared/features/schedules/schedule-store.ts';
+import { checkActive, type Tenant } from '../../shared/connections/tenant.ts';
 import { checkIfMatch, parseInput } from './kit/input.ts';
 import { type Route, route, TENANT } from './kit/route.ts';
 import { etagOf } from './views.ts';

@@ -1,4 +1,4 @@
-import { cachedScopeTags } from '../../shared/scope-tags/scope-tags.ts';
+import { cachedScopeTags } from '../../shared/features/policies/scope-tags.ts';
 import { fixedListQuery, inOrder, pageReply } from './kit/paging.ts';
 import { type Route, route, TENANT } from './kit/route.ts';
 

@@ -1,10 +1,10 @@
 import type { HttpResponseInit } from '@azure/functions';
 import * as z from 'zod';
-import { displayName, guid } from '../../shared/fields.ts';
-import { newId, now } from '../../shared/ids.ts';
-import { cloudSchema } from '../../shared/microsoft/clouds.ts';
-import { tenantEvent } from '../../shared/tenants/tenant-store.ts';
-import { checkActive, newTenant, revised, type Tenant } from '../../shared/tenants/tenant.ts';
+import { displayName, guid } from '../../shared/core/fields.ts';
+import { newId, now } from '../../shared/core/ids.ts';
+import { cloudSchema } from '../../shared/connections/clouds.ts';
+import { tenantEvent } from '../../shared/connections/tenant-store.ts';
+import { checkActive, newTenant, revised, type Tenant } from '../../shared/connections/tenant.ts';
 import { checkIfMatch } from './kit/input.ts';
 import { refusingLegacyFields } from './kit/legacy-fields.ts';
 import { pageQuery, pageReply } from './kit/paging.ts';

@@ -9,7 +9,7 @@ import {
   isExpiring,
   MICROSOFT,
 } from '../../shared/connections/connection.ts';
-import type { Tenant } from '../../shared/tenants/tenant.ts';
+import type { Tenant } from '../../shared/connections/tenant.ts';
 
 export type CredentialView = Pick<Credential, 'type' | 'client_id' | 'expires_at'>;
 

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { displayName, plainText } from '../../shared/fields.ts';
-import { deliverTest } from '../../shared/notifications/deliver.ts';
-import { eventTypes } from '../../shared/notifications/event.ts';
-import { deliveryStatuses, Outbox } from '../../shared/notifications/outbox.ts';
-import { faultOfUrl } from '../../shared/notifications/target-guard.ts';
+import { displayName, plainText } from '../../shared/core/fields.ts';
+import { deliverTest } from '../../shared/features/webhooks/deliver.ts';
+import { eventTypes } from '../../shared/features/webhooks/event.ts';
+import { deliveryStatuses, Outbox } from '../../shared/features/webhooks/outbox.ts';
+import { faultOfUrl } from '../../shared/features/webhooks/url-guard.ts';
 import {
   createWebhook,
   deleteWebhook,
@@ -11,9 +11,9 @@ import {
   getWebhook,
   type Webhook,
   webhooksOf,
-} from '../../shared/notifications/webhook-store.ts';
-import { invalidField } from '../../shared/problem.ts';
-import { pageOfList } from '../../shared/storage/page.ts';
+} from '../../shared/features/webhooks/webhook-store.ts';
+import { invalidField } from '../../shared/core/problem.ts';
+import { pageOfList } from '../../shared/core/storage/page.ts';
 import { pageQuery, pageReply } from './kit/paging.ts';
 import { type Call, type Route, route, WORKSPACE } from './kit/route.ts';
 import { checkNotReserved } from './workspaces.ts';

@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { roles } from '../../shared/access/roles.ts';
-import { PLATFORM_WORKSPACE, slugSchema } from '../../shared/access/workspace-store.ts';
-import { displayName, guid } from '../../shared/fields.ts';
-import { notFound, Problem } from '../../shared/problem.ts';
+import { roles } from '../../shared/core/access/roles.ts';
+import { PLATFORM_WORKSPACE, slugSchema } from '../../shared/core/access/workspace-store.ts';
+import { displayName, guid } from '../../shared/core/fields.ts';
+import { notFound, Problem } from '../../shared/core/problem.ts';
 import { parseInput } from './kit/input.ts';
 import { pageQuery, pageReply } from './kit/paging.ts';
 import { type Route, route, WORKSPACE } from './kit/route.ts';

@@ -1,4 +1,4 @@
-import { startDailyChecks } from '../../shared/operations/health/daily-checks.ts';
+import { startDailyChecks } from '../../shared/features/health/daily-checks.ts';
 import { registerTimer } from './timer.ts';
 
 // A timer that fails is not retried, so the day's later firings start whatever the first missed.

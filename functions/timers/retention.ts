@@ -1,4 +1,4 @@
-import { enforceRetention } from '../../shared/retention/enforce-retention.ts';
+import { enforceRetention } from '../../shared/runs/retention/enforce-retention.ts';
 import { registerTimer } from './timer.ts';
 
 // Off the quarter hours, when schedules tend to be due.

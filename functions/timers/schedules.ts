@@ -1,4 +1,4 @@
-import { startDueRuns } from '../../shared/schedules/start-due-runs.ts';
+import { startDueRuns } from '../../shared/features/schedules/due-slots.ts';
 import { registerTimer } from './timer.ts';
 
 // A little past the minute, so that a clock that lags still finds that minute's slots due.

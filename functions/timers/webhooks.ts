@@ -1,4 +1,4 @@
-import { deliverDue, pruneDeliveries } from '../../shared/notifications/deliver.ts';
+import { deliverDue, pruneDeliveries } from '../../shared/features/webhooks/deliver.ts';
 import { registerTimer } from './timer.ts';
 
 registerTimer('webhookDeliveries', '30 * * * * *', deliverDue);

@@ -1,4 +1,4 @@
-import { type JsonObject, objectsOf, textOf } from '../../shared/json.ts';
+import { type JsonObject, objectsOf, textOf } from '../../shared/core/json.ts';
 
 /** The lines of a run's result that name the types which were not listed, through no fault. */
 export function absentTypeLines(result: JsonObject | null): string[] {

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isJsonObject, type JsonObject, textOf, tryParseJson } from '../../shared/json.ts';
+import { isJsonObject, type JsonObject, textOf, tryParseJson } from '../../shared/core/json.ts';
 import type { Target } from './target.ts';
 
 /** The API's refusal, with its problem document. */

@@ -1,6 +1,6 @@
 import { SingleBar } from 'cli-progress';
 import type { RunView } from '../../functions/http/kit/run-reply.ts';
-import type { JsonObject } from '../../shared/json.ts';
+import type { JsonObject } from '../../shared/core/json.ts';
 import type { Outcome } from '../../shared/runs/run.ts';
 import { absentTypeLines } from './absent-types.ts';
 import { type Columns, linesOf, printable, tableOf } from './output.ts';

@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import password from '@inquirer/password';
 import { type Command, Option } from 'commander';
-import { decodeText } from '../../shared/files/decode-text.ts';
+import { decodeText } from '../../shared/core/files/decode-text.ts';
 
 /** From the file; with none, or `-`, from a hidden prompt on a terminal and else standard input. */
 export async function readSecret(what: string, file: string | undefined): Promise<string> {

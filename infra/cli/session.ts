@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import type { ConnectionView, TenantView } from '../../functions/http/views.ts';
-import type { Workspace } from '../../shared/access/workspace-store.ts';
-import { once } from '../../shared/async.ts';
-import type { Backup } from '../../shared/backups/backup.ts';
+import type { Workspace } from '../../shared/core/access/workspace-store.ts';
+import { once } from '../../shared/core/async.ts';
+import type { Backup } from '../../shared/features/backups/backup.ts';
 import { ApiClient } from './api-client.ts';
 import { Output } from './output.ts';
 import { findTarget, type TargetOptions } from './target.ts';

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { AccessToken, TokenCredential } from '@azure/identity';
-import { isJsonObject, tryParseJson } from '../../shared/json.ts';
+import { isJsonObject, tryParseJson } from '../../shared/core/json.ts';
 
 export const signInMethods = ['azure-cli', 'azd', 'environment'] as const;
 

@@ -1,7 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { EXPORT_VERSION, ITEM_FORMAT, type ItemFile } from '../../shared/intune/export/format.ts';
+import {
+  EXPORT_VERSION,
+  ITEM_FORMAT,
+  type ItemFile,
+} from '../../shared/features/backups/export/format.ts';
 import { type IntuneType, isRestorable } from '../../shared/intune/registry/index.ts';
-import { type JsonObject, textOf } from '../../shared/json.ts';
+import { type JsonObject, textOf } from '../../shared/core/json.ts';
 import { failed, type Findings, type Row, type Verdict } from './findings.ts';
 import type { TenantBackup } from './product.ts';
 import { neverWritten, samples } from './samples/index.ts';

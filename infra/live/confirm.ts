@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline';
-import { guid } from '../../shared/fields.ts';
+import { guid } from '../../shared/core/fields.ts';
 
 /** It does not show the id, which would make typing it no check. Ctrl-C and Ctrl-D give ''. */
 function ask(): Promise<string> {

@@ -7,10 +7,10 @@ import {
   type OpenCredential,
   openCredentialOf,
 } from '../../shared/connections/credential-input.ts';
-import { guid } from '../../shared/fields.ts';
-import { decodeText, withoutCodeFence } from '../../shared/files/decode-text.ts';
-import { parseJson } from '../../shared/files/parse-json.ts';
-import { type Cloud, cloudSchema } from '../../shared/microsoft/clouds.ts';
+import { guid } from '../../shared/core/fields.ts';
+import { decodeText, withoutCodeFence } from '../../shared/core/files/decode-text.ts';
+import { parseJson } from '../../shared/core/files/parse-json.ts';
+import { type Cloud, cloudSchema } from '../../shared/connections/clouds.ts';
 
 export interface Lab {
   readonly directoryId: string;

@@ -1,5 +1,5 @@
 /** The test's course: back up, create, read back, remove. */
-import { parseSettings } from '../../shared/settings.ts';
+import { parseSettings } from '../../shared/core/settings.ts';
 import type { LocalRuntime } from '../local/runtime.ts';
 import type { CallLog, Step } from './call-log.ts';
 import { chooseSamples } from './choose-samples.ts';

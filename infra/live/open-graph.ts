@@ -1,9 +1,9 @@
 import { newConnection } from '../../shared/connections/connection-set.ts';
-import { newId } from '../../shared/ids.ts';
+import { newId } from '../../shared/core/ids.ts';
 import type { Graph } from '../../shared/microsoft/graph.ts';
 import { ProviderGateway } from '../../shared/microsoft/provider-gateway.ts';
-import type { Settings } from '../../shared/settings.ts';
-import { newTenant } from '../../shared/tenants/tenant.ts';
+import type { Settings } from '../../shared/core/settings.ts';
+import { newTenant } from '../../shared/connections/tenant.ts';
 import type { Lab } from './credential-file.ts';
 
 /** The product's gateway in this process, so that samples can be removed even if the host is gone. */

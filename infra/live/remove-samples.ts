@@ -5,7 +5,7 @@ import { notificationTemplates } from '../../shared/intune/registry/families/ten
 import { type IntuneType, nameOf } from '../../shared/intune/registry/index.ts';
 import { unlessMissing } from '../../shared/intune/registry/parts.ts';
 import { GUIDS, NO_ID } from '../../shared/intune/registry/reference-kinds.ts';
-import type { JsonObject } from '../../shared/json.ts';
+import type { JsonObject } from '../../shared/core/json.ts';
 import type { Graph } from '../../shared/microsoft/graph.ts';
 import { hasStatus } from '../../shared/microsoft/provider-error.ts';
 import { failed, messageOf, type Row } from './findings.ts';

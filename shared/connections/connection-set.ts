@@ -1,7 +1,7 @@
 /** The rules of a tenant's connections, as pure changes to the tenant. */
-import { now } from '../ids.ts';
-import { notFound, Problem } from '../problem.ts';
-import type { Tenant } from '../tenants/tenant.ts';
+import { now } from '../core/ids.ts';
+import { notFound, Problem } from '../core/problem.ts';
+import type { Tenant } from './tenant.ts';
 import { type Connection, UNKNOWN_HEALTH } from './connection.ts';
 
 /** Keeps the tenant's row well inside Table Storage's size limit. */

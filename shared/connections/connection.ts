@@ -1,6 +1,6 @@
-import { plainText } from '../fields.ts';
-import type { ReasonCode } from '../runs/reason-codes.ts';
-import type { SecretReference } from './credential-store.ts';
+import { plainText } from '../core/fields.ts';
+import type { ReasonCode } from '../core/reason-codes.ts';
+import type { SecretReference } from '../core/vault/credential-store.ts';
 
 export const MICROSOFT = 'microsoft';
 

@@ -1,7 +1,7 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import * as z from 'zod';
-import { guid, plainText, timestamp } from '../fields.ts';
-import { invalidField } from '../problem.ts';
+import { guid, plainText, timestamp } from '../core/fields.ts';
+import { invalidField } from '../core/problem.ts';
 import { type Credential, MICROSOFT } from './connection.ts';
 
 /** Key Vault holds up to 25 KB. */

@@ -1,10 +1,10 @@
-import { now } from '../ids.ts';
-import { digestOf } from '../json.ts';
-import { logError } from '../log.ts';
-import type { Services } from '../services.ts';
-import type { Tenant } from '../tenants/tenant.ts';
+import { now } from '../core/ids.ts';
+import { digestOf } from '../core/json.ts';
+import { logError } from '../core/log.ts';
+import type { Services } from '../app.ts';
+import type { Tenant } from './tenant.ts';
 import { findConnection } from './connection-set.ts';
-import type { SecretReference } from './credential-store.ts';
+import type { SecretReference } from '../core/vault/credential-store.ts';
 
 export interface Retirement {
   readonly workspace: string;

@@ -1,5 +1,5 @@
-import type { JsonObject } from '../json.ts';
-import type { ReasonCode } from '../runs/reason-codes.ts';
+import type { JsonObject } from '../core/json.ts';
+import type { ReasonCode } from '../core/reason-codes.ts';
 
 export interface ItemProblem {
   readonly code:

@@ -1,8 +1,8 @@
 /** The app registration behind a connection, its passwords and its service principal. */
 import * as z from 'zod';
 import type { OpenCredential } from '../connections/credential-input.ts';
-import { timestamp } from '../fields.ts';
-import type { JsonObject } from '../json.ts';
+import { timestamp } from '../core/fields.ts';
+import type { JsonObject } from '../core/json.ts';
 import type { Graph, GraphReader } from './graph.ts';
 import { needing } from './permissions.ts';
 import { isCallFailure, ProviderError } from './provider-error.ts';

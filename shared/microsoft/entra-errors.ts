@@ -1,6 +1,6 @@
-import { guid } from '../fields.ts';
-import { isJsonObject, textOf, tryParseJson } from '../json.ts';
-import type { ReasonCode } from '../runs/reason-codes.ts';
+import { guid } from '../core/fields.ts';
+import { isJsonObject, textOf, tryParseJson } from '../core/json.ts';
+import type { ReasonCode } from '../core/reason-codes.ts';
 import { ProviderError } from './provider-error.ts';
 
 export interface EntraReply {

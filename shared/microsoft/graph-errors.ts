@@ -1,5 +1,5 @@
-import { isJsonObject, type Json, type JsonObject, textOf, tryParseJson } from '../json.ts';
-import type { ReasonCode } from '../runs/reason-codes.ts';
+import { isJsonObject, type Json, type JsonObject, textOf, tryParseJson } from '../core/json.ts';
+import type { ReasonCode } from '../core/reason-codes.ts';
 import { LONGEST_WAIT_MS, parseRetryAfter } from './backoff.ts';
 import type { GraphReply } from './graph-http.ts';
 import { ProviderError } from './provider-error.ts';

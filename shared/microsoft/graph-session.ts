@@ -1,8 +1,8 @@
 import { channel } from 'node:diagnostics_channel';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isJsonObject, type Json, type JsonObject, textOf } from '../json.ts';
-import { log } from '../log.ts';
-import type { Settings } from '../settings.ts';
+import { isJsonObject, type Json, type JsonObject, textOf } from '../core/json.ts';
+import { log } from '../core/log.ts';
+import type { Settings } from '../core/settings.ts';
 import { retryDelay } from './backoff.ts';
 import { isConditionalAccess } from './conditional-access-lane.ts';
 import { graphError } from './graph-errors.ts';

@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from '../json.ts';
+import type { Json, JsonObject } from '../core/json.ts';
 
 export interface CallOptions {
   readonly version?: 'beta' | 'v1.0';

@@ -1,4 +1,4 @@
-import { stableStringify, textOf } from '../json.ts';
+import { stableStringify, textOf } from '../core/json.ts';
 import type { GraphPage } from './graph.ts';
 import { untrusted } from './provider-error.ts';
 

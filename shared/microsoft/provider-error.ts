@@ -1,4 +1,4 @@
-import { type ReasonCode, ReasonedError } from '../runs/reason-codes.ts';
+import { type ReasonCode, ReasonedError } from '../core/reason-codes.ts';
 
 export interface ProviderErrorDetails {
   /** Absent when no answer came. */

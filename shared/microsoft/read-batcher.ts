@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import { isJsonObject, type JsonObject, objectsOf, tryParseJson } from '../json.ts';
+import { isJsonObject, type JsonObject, objectsOf, tryParseJson } from '../core/json.ts';
 import { type GraphCall, type GraphReply, NO_ANSWER } from './graph-http.ts';
 
 const BATCH_SIZE = 20;

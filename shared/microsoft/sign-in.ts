@@ -9,9 +9,9 @@ import {
 import { decodeJwt } from 'jose';
 import * as z from 'zod';
 import type { ResolvedConnection } from '../connections/resolve-connection.ts';
-import type { Settings } from '../settings.ts';
+import type { Settings } from '../core/settings.ts';
 import { parseRetryAfter, retryDelay } from './backoff.ts';
-import { endpointsOf, tokenExchangeScope } from './clouds.ts';
+import { endpointsOf, tokenExchangeScope } from '../connections/clouds.ts';
 import { entraError, type EntraReply } from './entra-errors.ts';
 import { ProviderError } from './provider-error.ts';
 

@@ -1,13 +1,13 @@
-import { backupCreate } from './backup-create.ts';
-import { credentialRotate } from './credentials/rotate.ts';
-import { healthCheck } from './health-check.ts';
-import { backupImport } from './import/index.ts';
-import { inventorySync } from './inventory/inventory-sync.ts';
-import type { Operation } from './operation.ts';
-import { policySync } from './policy-sync.ts';
-import { rbacOnboard } from './rbac/onboard.ts';
-import { restoreExecute } from './restore/execute.ts';
-import { restorePreview } from './restore/preview.ts';
+import { backupCreate } from '../features/backups/create.ts';
+import { credentialRotate } from '../features/rotation/rotate.ts';
+import { healthCheck } from '../features/health/check.ts';
+import { backupImport } from '../features/import/operation.ts';
+import { inventorySync } from '../features/inventory/sync.ts';
+import type { Operation } from '../runs/operation.ts';
+import { policySync } from '../features/policies/sync.ts';
+import { rbacOnboard } from '../features/rbac/onboard.ts';
+import { restoreExecute } from '../features/restore/execute.ts';
+import { restorePreview } from '../features/restore/preview.ts';
 
 export const operations: readonly Operation[] = [
   healthCheck,

@@ -1,6 +1,6 @@
-import { logError, withLogFields } from '../log.ts';
-import { operationOf } from '../operations/operation.ts';
-import type { Services } from '../services.ts';
+import { logError, withLogFields } from '../core/log.ts';
+import { operationOf } from './operation.ts';
+import type { Services } from '../app.ts';
 import { Lease } from './lease.ts';
 import type { Run, RunKey } from './run.ts';
 import { takeStep } from './take-step.ts';

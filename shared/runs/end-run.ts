@@ -1,10 +1,10 @@
-import { newId, now } from '../ids.ts';
-import { log, logError } from '../log.ts';
-import { operationOf } from '../operations/operation.ts';
-import { Problem } from '../problem.ts';
-import type { Services } from '../services.ts';
-import { isTransientStorageError } from '../storage/errors.ts';
-import { reasons } from './reason-codes.ts';
+import { newId, now } from '../core/ids.ts';
+import { log, logError } from '../core/log.ts';
+import { operationOf } from './operation.ts';
+import { Problem } from '../core/problem.ts';
+import type { Services } from '../app.ts';
+import { isTransientStorageError } from '../core/storage/errors.ts';
+import { reasons } from '../core/reason-codes.ts';
 import { fitsRow } from './run-store.ts';
 import type { Ending, Run, RunKey } from './run.ts';
 

@@ -1,6 +1,6 @@
-import { newId } from '../ids.ts';
-import { ContentionError } from '../storage/errors.ts';
-import type { Table } from '../storage/table.ts';
+import { newId } from '../core/ids.ts';
+import { ContentionError } from '../core/storage/errors.ts';
+import type { Table } from '../core/storage/table.ts';
 
 interface Holding {
   readonly holder: string;

@@ -1,11 +1,11 @@
 import { EventEmitter } from 'node:events';
-import { newestFirst } from '../ids.ts';
-import { digestOf } from '../json.ts';
-import { notFound } from '../problem.ts';
-import { type Columns, MAX_RECORD_BYTES } from '../storage/entity.ts';
-import { CONFLICT, optimistically } from '../storage/optimistic.ts';
-import type { Page, PageRequest } from '../storage/page.ts';
-import type { Removal, Table, Write } from '../storage/table.ts';
+import { newestFirst } from '../core/ids.ts';
+import { digestOf } from '../core/json.ts';
+import { notFound } from '../core/problem.ts';
+import { type Columns, MAX_RECORD_BYTES } from '../core/storage/entity.ts';
+import { CONFLICT, optimistically } from '../core/storage/optimistic.ts';
+import type { Page, PageRequest } from '../core/storage/page.ts';
+import type { Removal, Table, Write } from '../core/storage/table.ts';
 import type { Outcome, Run, RunKey, Status } from './run.ts';
 
 export interface RunFilter {

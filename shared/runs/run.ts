@@ -1,7 +1,7 @@
-import type { Actor } from '../access/roles.ts';
-import type { JsonObject } from '../json.ts';
-import type { LinkKey } from './links.ts';
-import type { ReasonCode } from './reason-codes.ts';
+import type { Actor } from '../core/access/roles.ts';
+import type { JsonObject } from '../core/json.ts';
+import type { LinkKey } from '../core/links.ts';
+import type { ReasonCode } from '../core/reason-codes.ts';
 
 export const statuses = ['queued', 'running', 'completed'] as const;
 export const outcomes = [

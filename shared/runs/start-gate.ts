@@ -1,18 +1,18 @@
-import type { Actor } from '../access/roles.ts';
+import type { Actor } from '../core/access/roles.ts';
 import {
   defaultConnectionId,
   findConnection,
   getConnection,
 } from '../connections/connection-set.ts';
 import { MICROSOFT } from '../connections/connection.ts';
-import { newId, now } from '../ids.ts';
-import { digestOf, type JsonObject } from '../json.ts';
-import { logError } from '../log.ts';
-import type { Operation } from '../operations/operation.ts';
-import { invalidField, Problem } from '../problem.ts';
-import type { Services } from '../services.ts';
-import { CONFLICT, optimistically } from '../storage/optimistic.ts';
-import { checkActive, type Tenant } from '../tenants/tenant.ts';
+import { newId, now } from '../core/ids.ts';
+import { digestOf, type JsonObject } from '../core/json.ts';
+import { logError } from '../core/log.ts';
+import type { Operation } from './operation.ts';
+import { invalidField, Problem } from '../core/problem.ts';
+import type { Services } from '../app.ts';
+import { CONFLICT, optimistically } from '../core/storage/optimistic.ts';
+import { checkActive, type Tenant } from '../connections/tenant.ts';
 import type { Claim } from './run-store.ts';
 import type { Orchestrations, Run } from './run.ts';
 

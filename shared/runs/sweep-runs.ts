@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
-import { PLATFORM_WORKSPACE } from '../access/workspace-store.ts';
-import { logError } from '../log.ts';
-import type { Services } from '../services.ts';
+import { PLATFORM_WORKSPACE } from '../core/access/workspace-store.ts';
+import { logError } from '../core/log.ts';
+import type { Services } from '../app.ts';
 import { endRun } from './end-run.ts';
 import type { Orchestrations, Run } from './run.ts';
 

@@ -1,22 +1,17 @@
 import { findConnection } from '../connections/connection-set.ts';
 import { credentialVersion } from '../connections/connection.ts';
 import { resolveConnection } from '../connections/resolve-connection.ts';
-import { now } from '../ids.ts';
-import { logError } from '../log.ts';
+import { now } from '../core/ids.ts';
+import { logError } from '../core/log.ts';
 import { LONGEST_WAIT_MS } from '../microsoft/backoff.ts';
 import { ProviderError } from '../microsoft/provider-error.ts';
-import {
-  type Operation,
-  operationOf,
-  type StepContext,
-  type StepResult,
-} from '../operations/operation.ts';
-import type { Services } from '../services.ts';
-import { isTransientStorageError } from '../storage/errors.ts';
-import type { Tenant } from '../tenants/tenant.ts';
+import { type Operation, operationOf, type StepContext, type StepResult } from './operation.ts';
+import type { Services } from '../app.ts';
+import { isTransientStorageError } from '../core/storage/errors.ts';
+import type { Tenant } from '../connections/tenant.ts';
 import { CANCELLED, endRun, windUp } from './end-run.ts';
 import type { Lease } from './lease.ts';
-import { ReasonedError } from './reason-codes.ts';
+import { ReasonedError } from '../core/reason-codes.ts';
 import { fitsRow } from './run-store.ts';
 import type { Checkpoint, Ending, Run } from './run.ts';
 

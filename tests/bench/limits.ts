@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { unzipSync, zipSync } from 'fflate';
-import { importLimits, MIB } from '../../shared/intune/import/limits.ts';
+import { importLimits, MIB } from '../../shared/features/import/formats/limits.ts';
 import type { Reply } from '../support/api.ts';
 import type { TestApp } from '../support/app.ts';
 import {

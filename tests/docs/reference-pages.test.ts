@@ -2,9 +2,9 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { format } from 'prettier';
 import { expect, it } from 'vitest';
-import { linkKeys, nextSteps } from '../../shared/runs/links.ts';
-import { reasonCodes, reasons } from '../../shared/runs/reason-codes.ts';
-import { parseSettings, settingsSchema } from '../../shared/settings.ts';
+import { linkKeys, nextSteps } from '../../shared/core/links.ts';
+import { reasonCodes, reasons } from '../../shared/core/reason-codes.ts';
+import { parseSettings, settingsSchema } from '../../shared/core/settings.ts';
 
 const root = join(import.meta.dirname, '../..');
 const read = (page: string) => readFileSync(join(root, page), 'utf8');

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { readPermissions } from '../../shared/operations/walk/selection.ts';
+import { readPermissions } from '../../shared/features/listing/selection.ts';
 import { type TestTenant, useApp } from '../support/app.ts';
 import { intercept } from '../support/faults.ts';
 import { CA, CATALOG, DM, PROFILES } from '../support/intune-samples/index.ts';

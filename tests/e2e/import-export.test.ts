@@ -7,7 +7,7 @@ import {
   setting,
   typed,
   utf16,
-} from '../shared/intune/import/samples.ts';
+} from '../shared/features/import/samples.ts';
 import { useApp } from '../support/app.ts';
 import { everythingStored } from '../support/stored-text.ts';
 import { waitingUploads } from './backfill-support.ts';

@@ -1,9 +1,9 @@
 /** Races and oversized records, brought about by stepping runs in this process. */
 import { describe, expect, it, vi } from 'vitest';
-import { deleteUnlessUsed } from '../../shared/backups/delete-backup.ts';
-import { backupCreate } from '../../shared/operations/backup-create.ts';
-import { Budget } from '../../shared/retention/budget.ts';
-import { expireBackups } from '../../shared/retention/expire-backups.ts';
+import { deleteUnlessUsed } from '../../shared/features/backups/delete-backup.ts';
+import { backupCreate } from '../../shared/features/backups/create.ts';
+import { Budget } from '../../shared/runs/retention/budget.ts';
+import { expireBackups } from '../../shared/features/backups/retention.ts';
 import { advanceRun } from '../../shared/runs/advance-run.ts';
 import { CANCELLED, endRun } from '../../shared/runs/end-run.ts';
 import { sweepRuns } from '../../shared/runs/sweep-runs.ts';

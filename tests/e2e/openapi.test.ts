@@ -9,7 +9,7 @@ import { generateApi } from 'swagger-typescript-api';
 import { beforeAll, expect, it, onTestFinished } from 'vitest';
 import { routes } from '../../functions/http/routes.ts';
 import { PROJECT_ROOT } from '../../infra/build/bundles.ts';
-import { startReceiver } from '../shared/notifications/receiver.ts';
+import { startReceiver } from '../shared/features/webhooks/receiver.ts';
 import { runPath } from '../support/api.ts';
 import { useApp } from '../support/app.ts';
 import { hold } from '../support/faults.ts';

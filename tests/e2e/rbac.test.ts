@@ -1,6 +1,6 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import type { SandboxRequest } from '../../infra/local/standins/index.ts';
-import { rbacOnboard } from '../../shared/operations/rbac/onboard.ts';
+import { rbacOnboard } from '../../shared/features/rbac/onboard.ts';
 import { runPath } from '../support/api.ts';
 import { type TestTenant, useApp } from '../support/app.ts';
 import { hold, intercept } from '../support/faults.ts';

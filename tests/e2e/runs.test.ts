@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { policySync } from '../../shared/operations/policy-sync.ts';
+import { policySync } from '../../shared/features/policies/sync.ts';
 import { windUp } from '../../shared/runs/end-run.ts';
 import { runPath } from '../support/api.ts';
 import { type TestTenant, useApp } from '../support/app.ts';

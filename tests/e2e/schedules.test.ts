@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import pLimit from 'p-limit';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { ScheduleStore } from '../../shared/schedules/schedule-store.ts';
-import { startDueRuns } from '../../shared/schedules/start-due-runs.ts';
-import { DAY, HOUR, MINUTE, useAppWithClock } from '../shared/schedules/host-clock.ts';
+import { ScheduleStore } from '../../shared/features/schedules/schedule-store.ts';
+import { startDueRuns } from '../../shared/features/schedules/due-slots.ts';
+import { DAY, HOUR, MINUTE, useAppWithClock } from '../shared/features/schedules/host-clock.ts';
 import { runPath } from '../support/api.ts';
 import { hold, intercept } from '../support/faults.ts';
 import { SCRIPTS } from '../support/reference-tenant.ts';

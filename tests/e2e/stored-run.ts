@@ -1,5 +1,5 @@
 import { startRun } from '../../shared/runs/start-gate.ts';
-import type { Services } from '../../shared/services.ts';
+import type { Services } from '../../shared/app.ts';
 import type { TestTenant } from '../support/app.ts';
 
 /** A run whose starter died between storing it and starting its orchestration. */

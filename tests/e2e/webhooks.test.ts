@@ -1,12 +1,12 @@
 import { Webhook } from 'standardwebhooks';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { runObservers } from '../../shared/notifications/index.ts';
-import { Outbox } from '../../shared/notifications/outbox.ts';
-import { policySync } from '../../shared/operations/policy-sync.ts';
+import { runObservers } from '../../shared/features/webhooks/notify.ts';
+import { Outbox } from '../../shared/features/webhooks/outbox.ts';
+import { policySync } from '../../shared/features/policies/sync.ts';
 import { advanceRun } from '../../shared/runs/advance-run.ts';
 import { cancelRun } from '../../shared/runs/end-run.ts';
 import { takeStep } from '../../shared/runs/take-step.ts';
-import { startReceiver } from '../shared/notifications/receiver.ts';
+import { startReceiver } from '../shared/features/webhooks/receiver.ts';
 import { useApp } from '../support/app.ts';
 import { storedRun } from './stored-run.ts';
 import { servicesOf } from '../support/services.ts';

@@ -56,21 +56,21 @@ const layers: Guard[] = [
   {
     rule: 'only the composition root builds the clients',
     find: matching(/new (CredentialStore|ProviderGateway|Storage|ManagedIdentityCredential)\(/),
-    allowed: ['shared/services.ts'],
+    allowed: ['shared/app.ts'],
     offenders: { 'functions/http/a.ts': 'new ProviderGateway(settings, identity)' },
   },
   {
     rule: 'only the credential store imports the Key Vault client',
     find: importing(/^@azure\/keyvault/),
-    allowed: ['shared/connections/credential-store.ts'],
+    allowed: ['shared/core/vault/credential-store.ts'],
     offenders: {
       'functions/backfill/a.ts': "import { SecretClient } from '@azure/keyvault-secrets';",
     },
   },
   {
-    rule: 'only shared/storage/ imports the storage clients',
+    rule: 'only shared/core/storage/ imports the storage clients',
     find: importing(/^@azure\/(data-tables|storage-)/, valueImportsOf),
-    allowed: ['shared/storage/'],
+    allowed: ['shared/core/storage/'],
     offenders: { 'shared/runs/a.ts': "import { TableClient } from '@azure/data-tables';" },
   },
   {
@@ -112,12 +112,12 @@ const cutover: Guard[] = [
     rule: 'nothing reaches past the gateway to its transport or its sign-in',
     find: importing(/^shared\/microsoft\/(graph-http|graph-session|sign-in)\b/, valueImportsOf),
     allowed: ['shared/microsoft/'],
-    offenders: { 'shared/operations/a.ts': "import { signIn } from '../microsoft/sign-in.ts';" },
+    offenders: { 'shared/features/a.ts': "import { signIn } from '../microsoft/sign-in.ts';" },
   },
   {
     rule: 'only the gateway and the composition root import an identity library',
     find: importing(/^@azure\/(identity|msal-node)/, valueImportsOf),
-    allowed: ['shared/microsoft/sign-in.ts', 'shared/services.ts'],
+    allowed: ['shared/microsoft/sign-in.ts', 'shared/app.ts'],
     offenders: { 'functions/backfill/a.ts': "import * as identity from '@azure/identity';" },
   },
   {
@@ -125,22 +125,22 @@ const cutover: Guard[] = [
     find: matching(/\bClient(Secret|Certificate|Assertion)Credential\b|client_credentials/),
     allowed: ['shared/microsoft/sign-in.ts'],
     offenders: {
-      'shared/services.ts': 'new ClientSecretCredential(directory, clientId, secret)',
+      'shared/app.ts': 'new ClientSecretCredential(directory, clientId, secret)',
       'shared/a.ts': "fetch(url, { body: 'grant_type=client_credentials' })",
     },
   },
   {
     rule: 'no credential comes from the surroundings',
     find: matching(/\b(DefaultAzure|Environment|ChainedToken|AzureCli)Credential\b/),
-    offenders: { 'shared/services.ts': 'new DefaultAzureCredential()' },
+    offenders: { 'shared/app.ts': 'new DefaultAzureCredential()' },
   },
   {
     rule: 'only the run engine, credential checks and rotation open the gateway',
     find: matching(/\bgateway\s*\.open\(/),
     allowed: [
       'shared/runs/take-step.ts',
-      'shared/connections/verify-credential.ts',
-      'shared/operations/credentials/',
+      'shared/microsoft/verify-credential.ts',
+      'shared/features/rotation/',
     ],
     offenders: { 'functions/http/a.ts': 'await services.gateway.open(resolved)' },
   },
@@ -158,10 +158,10 @@ const cutover: Guard[] = [
         ),
       }),
     // The consent URL names the portal's front page as its redirect, and adds no path to it.
-    allowed: ['shared/runs/links.ts', 'shared/settings.ts', 'shared/microsoft/consent.ts'],
+    allowed: ['shared/core/links.ts', 'shared/core/settings.ts', 'shared/microsoft/consent.ts'],
     offenders: {
-      'shared/operations/a.ts': 'const url = `${settings.TENANTOPS_PORTAL_URL}/tenants/${id}`;',
-      'shared/operations/b.ts': "const url = 'https://intune.microsoft.com/#home';",
+      'shared/features/a.ts': 'const url = `${settings.TENANTOPS_PORTAL_URL}/tenants/${id}`;',
+      'shared/features/b.ts': "const url = 'https://intune.microsoft.com/#home';",
       'functions/http/c.ts': 'const url = `${base}/workspaces/${slug}?step=connection.create`;',
     },
   },

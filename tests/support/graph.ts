@@ -7,10 +7,10 @@ import {
 import type { SandboxTenant } from '../../infra/local/standins/types/sandbox.ts';
 import { newConnection } from '../../shared/connections/connection-set.ts';
 import type { ResolvedConnection } from '../../shared/connections/resolve-connection.ts';
-import { newId } from '../../shared/ids.ts';
+import { newId } from '../../shared/core/ids.ts';
 import { ProviderGateway } from '../../shared/microsoft/provider-gateway.ts';
-import { parseSettings } from '../../shared/settings.ts';
-import { newTenant } from '../../shared/tenants/tenant.ts';
+import { parseSettings } from '../../shared/core/settings.ts';
+import { newTenant } from '../../shared/connections/tenant.ts';
 
 export function resolvedFor({
   entraTenantId,

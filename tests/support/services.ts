@@ -1,5 +1,5 @@
 import { operations } from '../../shared/operations/registry.ts';
-import { createServices } from '../../shared/services.ts';
+import { createServices } from '../../shared/app.ts';
 import { useStandInIdentity } from './graph.ts';
 import type { TestApp } from './app.ts';
 

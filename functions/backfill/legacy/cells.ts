@@ -1,5 +1,5 @@
-import { guid } from '../../../shared/fields.ts';
-import { FileError } from '../../../shared/files/file-error.ts';
+import { guid } from '../../../shared/core/fields.ts';
+import { FileError } from '../../../shared/core/files/file-error.ts';
 
 // A fault names the column and never quotes the cell: a shifted row can put a secret anywhere.
 

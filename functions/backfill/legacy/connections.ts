@@ -1,5 +1,5 @@
 import { MICROSOFT, providerName } from '../../../shared/connections/connection.ts';
-import { attempt, FileError } from '../../../shared/files/file-error.ts';
+import { attempt, FileError } from '../../../shared/core/files/file-error.ts';
 import { booleanCell, guidCell, isDeleted, keyCell, nameCell, required } from './cells.ts';
 import type { CredentialReader } from './credentials.ts';
 import type { Row } from './read-table.ts';

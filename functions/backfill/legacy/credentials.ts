@@ -1,7 +1,7 @@
 import { credentialInput, openCredentialOf } from '../../../shared/connections/credential-input.ts';
-import { attempt, FileError } from '../../../shared/files/file-error.ts';
-import { isJsonObject, textOf, tryParseJson } from '../../../shared/json.ts';
-import { Problem } from '../../../shared/problem.ts';
+import { attempt, FileError } from '../../../shared/core/files/file-error.ts';
+import { isJsonObject, textOf, tryParseJson } from '../../../shared/core/json.ts';
+import { Problem } from '../../../shared/core/problem.ts';
 import { reveal } from './laravel.ts';
 import type { LegacyCredential } from './records.ts';
 

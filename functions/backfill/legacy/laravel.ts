@@ -1,7 +1,7 @@
 import { createDecipheriv, createHmac, timingSafeEqual } from 'node:crypto';
 import * as z from 'zod';
-import { FileError } from '../../../shared/files/file-error.ts';
-import { tryParseJson } from '../../../shared/json.ts';
+import { FileError } from '../../../shared/core/files/file-error.ts';
+import { tryParseJson } from '../../../shared/core/json.ts';
 
 export type Revealed =
   | { readonly value: string; readonly decrypted: boolean }

@@ -1,8 +1,8 @@
-import { slugSchema } from '../../../shared/access/workspace-store.ts';
+import { slugSchema } from '../../../shared/core/access/workspace-store.ts';
 import { MICROSOFT } from '../../../shared/connections/connection.ts';
-import { attempt, FileError } from '../../../shared/files/file-error.ts';
-import { cloudSchema } from '../../../shared/microsoft/clouds.ts';
-import { invalidField } from '../../../shared/problem.ts';
+import { attempt, FileError } from '../../../shared/core/files/file-error.ts';
+import { cloudSchema } from '../../../shared/connections/clouds.ts';
+import { invalidField } from '../../../shared/core/problem.ts';
 import { guidCell, isDeleted, keyCell, keyOf, nameCell } from './cells.ts';
 import { type ConnectionSources, readConnections } from './connections.ts';
 import { CredentialReader } from './credentials.ts';

@@ -1,9 +1,13 @@
 import { CsvError, parse } from 'csv-parse/sync';
-import { CODE_PAGE_NOTE, decodeText, withoutCodeFence } from '../../../shared/files/decode-text.ts';
-import { FileError } from '../../../shared/files/file-error.ts';
-import { parseJson } from '../../../shared/files/parse-json.ts';
-import { isZip } from '../../../shared/files/zip.ts';
-import { isJsonObject, type Json } from '../../../shared/json.ts';
+import {
+  CODE_PAGE_NOTE,
+  decodeText,
+  withoutCodeFence,
+} from '../../../shared/core/files/decode-text.ts';
+import { FileError } from '../../../shared/core/files/file-error.ts';
+import { parseJson } from '../../../shared/core/files/parse-json.ts';
+import { isZip } from '../../../shared/core/files/zip.ts';
+import { isJsonObject, type Json } from '../../../shared/core/json.ts';
 
 export interface TableShape<Column extends string> {
   /** Each column with its aliases, the most trusted first. */

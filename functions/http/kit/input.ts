@@ -1,9 +1,9 @@
 import type { HttpRequest } from '@azure/functions';
 import type { z } from 'zod';
-import { decodeText } from '../../../shared/files/decode-text.ts';
-import { attempt, FileError } from '../../../shared/files/file-error.ts';
-import { tryParseJson } from '../../../shared/json.ts';
-import { invalidField, Problem } from '../../../shared/problem.ts';
+import { decodeText } from '../../../shared/core/files/decode-text.ts';
+import { attempt, FileError } from '../../../shared/core/files/file-error.ts';
+import { tryParseJson } from '../../../shared/core/json.ts';
+import { invalidField, Problem } from '../../../shared/core/problem.ts';
 
 export const MAX_JSON_BYTES = 256 * 1024;
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { isJsonObject } from '../../../shared/json.ts';
+import { isJsonObject } from '../../../shared/core/json.ts';
 
 /** The one place outside the backfill that knows the legacy credential fields: it refuses them. */
 export function refusingLegacyFields<T>(schema: z.ZodType<T>): z.ZodType<T> {

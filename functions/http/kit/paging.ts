@@ -1,8 +1,8 @@
 import type { HttpResponseInit } from '@azure/functions';
 import * as z from 'zod';
-import { digestOf } from '../../../shared/json.ts';
-import { Problem } from '../../../shared/problem.ts';
-import { type Page, type PageRequest, takePage } from '../../../shared/storage/page.ts';
+import { digestOf } from '../../../shared/core/json.ts';
+import { Problem } from '../../../shared/core/problem.ts';
+import { type Page, type PageRequest, takePage } from '../../../shared/core/storage/page.ts';
 import type { Call } from './route.ts';
 
 export const pageQuery = z.object({

@@ -1,9 +1,9 @@
 import { STATUS_CODES } from 'node:http';
 import type { HttpResponseInit } from '@azure/functions';
-import { logError } from '../../../shared/log.ts';
-import { Problem } from '../../../shared/problem.ts';
-import { ReasonedError } from '../../../shared/runs/reason-codes.ts';
-import { isTransientStorageError } from '../../../shared/storage/errors.ts';
+import { logError } from '../../../shared/core/log.ts';
+import { Problem } from '../../../shared/core/problem.ts';
+import { ReasonedError } from '../../../shared/core/reason-codes.ts';
+import { isTransientStorageError } from '../../../shared/core/storage/errors.ts';
 
 const PASSING_REASONS = ['secret_store_unavailable', 'provider_unavailable', 'rate_limited'];
 

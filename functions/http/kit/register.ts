@@ -5,10 +5,10 @@ import {
   type InvocationContext,
 } from '@azure/functions';
 import * as df from 'durable-functions';
-import { covers, PLATFORM_ADMIN, type Role } from '../../../shared/access/roles.ts';
-import { guid } from '../../../shared/fields.ts';
-import { withLogFields } from '../../../shared/log.ts';
-import { notFound, Problem } from '../../../shared/problem.ts';
+import { covers, PLATFORM_ADMIN, type Role } from '../../../shared/core/access/roles.ts';
+import { guid } from '../../../shared/core/fields.ts';
+import { withLogFields } from '../../../shared/core/log.ts';
+import { notFound, Problem } from '../../../shared/core/problem.ts';
 import { appServices } from '../../app-services.ts';
 import { orchestrationsOf } from '../../orchestrations/client.ts';
 import { parseInput, readJson } from './input.ts';

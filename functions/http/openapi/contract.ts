@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { JsonObject } from '../../../shared/json.ts';
+import type { JsonObject } from '../../../shared/core/json.ts';
 
 /** What a route's own definition does not say of it. */
 export interface Contract {

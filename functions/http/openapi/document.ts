@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../../shared/json.ts';
+import type { JsonObject } from '../../../shared/core/json.ts';
 import { API_BASE, type Route } from '../kit/route.ts';
 import { contractsByTag } from './contracts.ts';
 import { componentSchemas, refTo } from './json-schema.ts';

@@ -1,4 +1,4 @@
-import { once } from '../../../shared/async.ts';
+import { once } from '../../../shared/core/async.ts';
 import { registerRoute } from '../kit/register.ts';
 import type { Route } from '../kit/route.ts';
 import { routes } from '../routes.ts';

@@ -1,12 +1,12 @@
 import * as z from 'zod';
-import { guid } from '../../../shared/fields.ts';
+import { guid } from '../../../shared/core/fields.ts';
 import {
   isJsonObject,
   type Json,
   type JsonObject,
   objectsOf,
   textOf,
-} from '../../../shared/json.ts';
+} from '../../../shared/core/json.ts';
 import { collection, components } from './schemas/parts.ts';
 
 const PREFIX = '#/components/schemas/';

@@ -1,8 +1,8 @@
 /** One route as an OpenAPI operation. */
 import { STATUS_CODES } from 'node:http';
 import type { z } from 'zod';
-import { PLATFORM_ADMIN, roles } from '../../../shared/access/roles.ts';
-import { isJsonObject, type JsonObject } from '../../../shared/json.ts';
+import { PLATFORM_ADMIN, roles } from '../../../shared/core/access/roles.ts';
+import { isJsonObject, type JsonObject } from '../../../shared/core/json.ts';
 import type { GuardedRoute, Route } from '../kit/route.ts';
 import type { Contract } from './contract.ts';
 import { jsonSchemaOf, refTo } from './json-schema.ts';

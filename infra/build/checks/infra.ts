@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { chmodSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseSettings, settingsSchema } from '../../../shared/settings.ts';
+import { parseSettings, settingsSchema } from '../../../shared/core/settings.ts';
 import { PROJECT_ROOT } from '../bundles.ts';
 import { CACHE, check, dotnet, run } from './tools.ts';
 

@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
-import type { Backup, CapturedCollection } from '../../../shared/backups/backup.ts';
+import type { Backup, CapturedCollection } from '../../../shared/features/backups/backup.ts';
 import { BACKUP_HELP, limitOption, withExamples } from '../options.ts';
 import { tableOf, timeOf } from '../output.ts';
 import { asGuid, backupPath, Session } from '../session.ts';

@@ -1,7 +1,7 @@
 import { Argument, type Command, InvalidArgumentError } from 'commander';
 import type { RunView } from '../../../functions/http/kit/run-reply.ts';
 import type { TenantView } from '../../../functions/http/views.ts';
-import { isJsonObject, type JsonObject, tryParseJson } from '../../../shared/json.ts';
+import { isJsonObject, type JsonObject, tryParseJson } from '../../../shared/core/json.ts';
 import { finish, type WaitOptions } from '../follow-run.ts';
 import { collectionOption, connectionOption, noWaitOption, withExamples } from '../options.ts';
 import { Session, tenantPath } from '../session.ts';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Workspace } from '../../../shared/access/workspace-store.ts';
+import type { Workspace } from '../../../shared/core/access/workspace-store.ts';
 import { withExamples } from '../options.ts';
 import { Session, workspacePath } from '../session.ts';
 

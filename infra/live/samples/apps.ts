@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../../shared/json.ts';
+import type { JsonObject } from '../../../shared/core/json.ts';
 import { description, type Samples, typed } from './sample.ts';
 
 const APPS = 'deviceAppManagement/mobileApps';

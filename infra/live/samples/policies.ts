@@ -1,5 +1,5 @@
 /** Configuration and compliance. The ids of settings, definitions and templates are Microsoft's. */
-import type { JsonObject } from '../../../shared/json.ts';
+import type { JsonObject } from '../../../shared/core/json.ts';
 import { base64, description, type Samples, typed } from './sample.ts';
 
 const ADDRESSES = 'vendor_msft_firewall_mdmstore_dynamickeywords_addresses_{id}';

@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../../shared/json.ts';
+import type { JsonObject } from '../../../shared/core/json.ts';
 
 /** What a sample is built from. */
 export interface SampleContext {

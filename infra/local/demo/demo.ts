@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type JsonObject, textOf } from '../../../shared/json.ts';
+import { type JsonObject, textOf } from '../../../shared/core/json.ts';
 import { absentTypeLines } from '../../cli/absent-types.ts';
 import { DEMO_TENANTS, type DemoTenant } from './tenants.ts';
 

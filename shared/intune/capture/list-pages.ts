@@ -1,5 +1,5 @@
 /** Lists one type so that no object is passed over without a word. */
-import type { JsonObject } from '../../json.ts';
+import type { JsonObject } from '../../core/json.ts';
 import type { GraphPage, GraphReader } from '../../microsoft/graph.ts';
 import { followPages } from '../../microsoft/paging.ts';
 import { isCallFailure, untrusted } from '../../microsoft/provider-error.ts';

@@ -1,5 +1,5 @@
 /** What one page of a type's list gives, and what it leaves to be read. */
-import { type JsonObject, digestOf, objectsOf } from '../../json.ts';
+import { type JsonObject, digestOf, objectsOf } from '../../core/json.ts';
 import type { CallOptions, GraphPage, GraphReader } from '../../microsoft/graph.ts';
 import { isCallFailure } from '../../microsoft/provider-error.ts';
 import { isUnset } from '../compare/essence.ts';

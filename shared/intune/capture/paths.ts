@@ -1,5 +1,5 @@
 /** Where Graph serves a type's objects. */
-import { type JsonObject, textOf } from '../../json.ts';
+import { type JsonObject, textOf } from '../../core/json.ts';
 import type { Expansion, IntuneType } from '../registry/intune-type.ts';
 import { childPath } from '../registry/parts.ts';
 

@@ -1,4 +1,4 @@
-import { type Json, type JsonObject, isJsonObject, objectsOf } from '../../json.ts';
+import { type Json, type JsonObject, isJsonObject, objectsOf } from '../../core/json.ts';
 import type { CallOptions, GraphReader } from '../../microsoft/graph.ts';
 import { explained } from '../../microsoft/permissions.ts';
 import { ProviderError, isCallFailure } from '../../microsoft/provider-error.ts';

@@ -1,4 +1,4 @@
-import { type Json, type JsonObject, isJsonObject } from '../../json.ts';
+import { type Json, type JsonObject, isJsonObject } from '../../core/json.ts';
 import type { PlainItem } from '../item.ts';
 import { intuneTypeOf } from '../registry/index.ts';
 import type { ReferenceRule, Traits } from '../registry/intune-type.ts';

@@ -1,4 +1,4 @@
-import { type JsonObject, textOf } from '../../json.ts';
+import { type JsonObject, textOf } from '../../core/json.ts';
 import type { GraphReader } from '../../microsoft/graph.ts';
 import { lacking } from '../../microsoft/permissions.ts';
 import { isCallFailure } from '../../microsoft/provider-error.ts';

@@ -1,4 +1,4 @@
-import { type JsonObject, objectsOf } from '../../json.ts';
+import { type JsonObject, objectsOf } from '../../core/json.ts';
 import type { GraphReader } from '../../microsoft/graph.ts';
 import { isCallFailure } from '../../microsoft/provider-error.ts';
 import type { IntuneType } from '../registry/intune-type.ts';

@@ -1,4 +1,4 @@
-import { type JsonObject, digestOf, objectsOf } from '../../json.ts';
+import { type JsonObject, digestOf, objectsOf } from '../../core/json.ts';
 import type { SealedItem } from '../item.ts';
 import { intuneTypeOf } from '../registry/index.ts';
 import { omit } from '../registry/row.ts';

@@ -1,5 +1,5 @@
-import { stableStringify } from '../../json.ts';
-import type { Sealer } from '../../storage/sealer.ts';
+import { stableStringify } from '../../core/json.ts';
+import type { Sealer } from '../../core/storage/sealer.ts';
 import {
   type FoundReference,
   findReferences,

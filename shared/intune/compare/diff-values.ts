@@ -5,8 +5,8 @@ import {
   objectsOf,
   stableStringify,
   textOf,
-} from '../../json.ts';
-import type { Sealer } from '../../storage/sealer.ts';
+} from '../../core/json.ts';
+import type { Sealer } from '../../core/storage/sealer.ts';
 import type { MemberRule } from '../registry/intune-type.ts';
 import { SECRET_MASK } from '../secrets/index.ts';
 import {

@@ -4,7 +4,7 @@ import {
   isJsonObject,
   objectsOf,
   stableStringify,
-} from '../../json.ts';
+} from '../../core/json.ts';
 import { FILTER_ID, FILTER_TYPE } from '../capture/references.ts';
 import type { IntuneType, MemberRule } from '../registry/intune-type.ts';
 import { DEFAULT_SCOPE_TAG, NO_ID } from '../registry/reference-kinds.ts';

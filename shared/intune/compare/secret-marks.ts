@@ -1,5 +1,5 @@
-import { type Json, type JsonObject, isJsonObject } from '../../json.ts';
-import type { Sealer } from '../../storage/sealer.ts';
+import { type Json, type JsonObject, isJsonObject } from '../../core/json.ts';
+import type { Sealer } from '../../core/storage/sealer.ts';
 import type { ItemSecret, SealedItem } from '../item.ts';
 import { replaceAt } from '../secrets/find.ts';
 import { SECRET_MASK, secretFingerprint } from '../secrets/index.ts';

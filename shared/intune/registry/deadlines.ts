@@ -1,5 +1,5 @@
 /** Values that expire while they rest in a backup. */
-import { type Json, textOf } from '../../json.ts';
+import { type Json, textOf } from '../../core/json.ts';
 import { forEachObject } from './row.ts';
 
 export const DAY_MS = 86_400_000;

@@ -1,4 +1,4 @@
-import { type JsonObject, textOf } from '../../json.ts';
+import { type JsonObject, textOf } from '../../core/json.ts';
 import * as access from './families/access.ts';
 import * as appProtection from './families/app-protection.ts';
 import * as apps from './families/apps.ts';

@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../json.ts';
+import type { JsonObject } from '../../core/json.ts';
 import type { GraphReader } from '../../microsoft/graph.ts';
 import type { ProviderError } from '../../microsoft/provider-error.ts';
 import type { ReferenceKind } from './reference-kinds.ts';

@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../json.ts';
+import type { JsonObject } from '../../core/json.ts';
 import type { CallOptions, GraphReader } from '../../microsoft/graph.ts';
 import { hasStatus, isCallFailure } from '../../microsoft/provider-error.ts';
 import type { Part } from './intune-type.ts';

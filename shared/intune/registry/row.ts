@@ -1,4 +1,4 @@
-import { type Json, type JsonObject, isJsonObject, textOf } from '../../json.ts';
+import { type Json, type JsonObject, isJsonObject, textOf } from '../../core/json.ts';
 import type { Evidence, IntuneType, MemberRule, Recognition } from './intune-type.ts';
 
 /** What Graph gives for a newer value of an enumeration, unless it is asked for those. */

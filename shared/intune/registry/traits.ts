@@ -1,5 +1,5 @@
 /** What tells objects of one name apart, such as an iOS profile from an Android one. */
-import { type JsonObject, textOf } from '../../json.ts';
+import { type JsonObject, textOf } from '../../core/json.ts';
 import type { IntuneType, Traits } from './intune-type.ts';
 import { odataTypeOf, UNKNOWN_MEMBER } from './row.ts';
 

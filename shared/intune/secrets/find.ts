@@ -1,4 +1,4 @@
-import { type Json, type JsonObject, isJsonObject } from '../../json.ts';
+import { type Json, type JsonObject, isJsonObject } from '../../core/json.ts';
 import { isFromConnector } from '../registry/families/defender-onboarding.ts';
 import { isPlaceholder, omaWireValue } from '../registry/families/oma-settings.ts';
 import { odataTypeOf } from '../registry/row.ts';

@@ -1,5 +1,5 @@
-import { digestOf } from '../../json.ts';
-import type { Sealer } from '../../storage/sealer.ts';
+import { digestOf } from '../../core/json.ts';
+import type { Sealer } from '../../core/storage/sealer.ts';
 import type { ItemProblem, ItemSecret, PlainItem, SealedItem } from '../item.ts';
 import { type FoundSecret, SECRET_MASK, findSecrets, replaceAt } from './find.ts';
 

@@ -1,4 +1,4 @@
-import { type JsonObject, textOf } from '../../json.ts';
+import { type JsonObject, textOf } from '../../core/json.ts';
 
 const SECRET_NAME =
   /(pass(word|wd|phrase)|secret|token|challenge|(api|license|private|shared)[-_. ]?key)$/i;

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { beforeAll, expect, test } from 'vitest';
-import { type LinkKey, linkKeys, type LinkScope, nextSteps } from '../../../shared/runs/links.ts';
+import { type LinkKey, linkKeys, type LinkScope, nextSteps } from '../../../shared/core/links.ts';
 import { app, tabs } from '../fixture.ts';
 
 let scope: Required<LinkScope>;

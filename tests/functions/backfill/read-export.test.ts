@@ -3,7 +3,7 @@ import { stringify } from 'csv-stringify/sync';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { readExport } from '../../../functions/backfill/legacy/read-export.ts';
-import { Problem } from '../../../shared/problem.ts';
+import { Problem } from '../../../shared/core/problem.ts';
 import { APP_KEY, sample } from './legacy-samples.ts';
 
 const mapValues = (object, change) =>

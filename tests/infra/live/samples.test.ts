@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { neverWritten, samples } from '../../../infra/live/samples/index.ts';
 import { latestRelease } from '../../../infra/live/samples/updates.ts';
 import { intuneTypes, isRestorable } from '../../../shared/intune/registry/index.ts';
-import type { JsonObject } from '../../../shared/json.ts';
+import type { JsonObject } from '../../../shared/core/json.ts';
 
 const CONTEXTS = 'identity/conditionalAccess/authenticationContextClassReferences';
 const POLICIES = 'identity/conditionalAccess/policies';

@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import type { PlanItem, RestoredItem } from '../../../infra/live/product.ts';
 import { readBackVerdict } from '../../../infra/live/verdicts.ts';
 import type { Difference } from '../../../shared/intune/compare/index.ts';
-import type { PlanEntry } from '../../../shared/intune/restore/plan.ts';
-import { readBack } from '../../../shared/intune/restore/read-back.ts';
+import type { PlanEntry } from '../../../shared/features/restore/planning/plan.ts';
+import { readBack } from '../../../shared/features/restore/execution/read-back.ts';
 
 const filled = { path: 'window.days', from: 'tenant-value', to: null } as Difference;
 const changed = { path: 'window.hours', from: 'tenant-value', to: 2 } as Difference;

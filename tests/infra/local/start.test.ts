@@ -3,7 +3,7 @@ import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { parseSettings } from '../../../shared/settings.ts';
+import { parseSettings } from '../../../shared/core/settings.ts';
 import { childrenOf, isAlive, startCommand, temporaryFolder } from './start-command.ts';
 
 test.each([

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import type { SandboxRequest } from '../../../infra/local/standins/types/sandbox.ts';
 import { parseRetryAfter } from '../../../shared/microsoft/backoff.ts';
-import { cloudSchema, endpointsOf } from '../../../shared/microsoft/clouds.ts';
+import { cloudSchema, endpointsOf } from '../../../shared/connections/clouds.ts';
 import { graphError } from '../../../shared/microsoft/graph-errors.ts';
 import { confirmDirectory } from '../../../shared/microsoft/provider-gateway.ts';
 import { openSandbox, resolvedFor } from '../../support/graph.ts';

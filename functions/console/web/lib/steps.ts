@@ -1,5 +1,5 @@
 import { useEffect } from 'preact/hooks';
-import type { LinkKey } from '../../../../shared/runs/links.ts';
+import type { LinkKey } from '../../../../shared/core/links.ts';
 import { type Place, useQuery } from './router.ts';
 
 /** Where each next step is taken. A new link key does not compile until it has a place here. */

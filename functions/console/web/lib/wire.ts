@@ -1,5 +1,5 @@
 /** The API's replies, as far as the console reads them. */
-import type { LinkKey } from '../../../../shared/runs/links.ts';
+import type { LinkKey } from '../../../../shared/core/links.ts';
 
 export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
 export type Role = 'reader' | 'operator' | 'owner';

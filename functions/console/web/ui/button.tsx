@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { LinkKey } from '../../../../shared/runs/links.ts';
+import type { LinkKey } from '../../../../shared/core/links.ts';
 import { useRefusal } from '../lib/context.ts';
 import { useAction } from '../lib/use-load.ts';
 import type { Role } from '../lib/wire.ts';

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useId, useRef, useState } from 'preact/hooks';
-import type { LinkKey } from '../../../../shared/runs/links.ts';
+import type { LinkKey } from '../../../../shared/core/links.ts';
 import { setQuery, useQuery } from '../lib/router.ts';
 
 interface Common {

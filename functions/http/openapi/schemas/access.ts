@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import type { AuditEntry } from '../../../../shared/access/audit.ts';
-import { roles } from '../../../../shared/access/roles.ts';
-import type { Member, Workspace } from '../../../../shared/access/workspace-store.ts';
+import type { AuditEntry } from '../../../../shared/core/access/audit.ts';
+import { roles } from '../../../../shared/core/access/roles.ts';
+import type { Member, Workspace } from '../../../../shared/core/access/workspace-store.ts';
 import { actor, anyObject, EXAMPLE_ID, id, named, text, time } from './parts.ts';
 
 const role = named('Role', z.enum(roles));

@@ -1,9 +1,9 @@
 /** What reply schemas are made of. Each leaf has an example, and a whole reply's is built from them. */
 import * as z from 'zod';
-import type { Json } from '../../../../shared/json.ts';
-import { collectionSchema } from '../../../../shared/operations/walk/selection.ts';
-import { linkKeys } from '../../../../shared/runs/links.ts';
-import { reasonCodes } from '../../../../shared/runs/reason-codes.ts';
+import type { Json } from '../../../../shared/core/json.ts';
+import { collectionSchema } from '../../../../shared/features/listing/selection.ts';
+import { linkKeys } from '../../../../shared/core/links.ts';
+import { reasonCodes } from '../../../../shared/core/reason-codes.ts';
 
 export const components = z.registry<{ id: string }>();
 

@@ -1,7 +1,12 @@
 import * as z from 'zod';
-import { apps, devices, fieldsOf, type InventoryKind } from '../../../../shared/inventory/kinds.ts';
-import type { Policy, PolicyVersion } from '../../../../shared/policies/policy.ts';
-import type { ResolvedTag } from '../../../../shared/scope-tags/scope-tags.ts';
+import {
+  apps,
+  devices,
+  fieldsOf,
+  type InventoryKind,
+} from '../../../../shared/features/inventory/kinds.ts';
+import type { Policy, PolicyVersion } from '../../../../shared/features/policies/policy.ts';
+import type { ResolvedTag } from '../../../../shared/features/policies/scope-tags.ts';
 import {
   anyObject,
   collection,

@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { attentionCodes } from '../../../../shared/fleet/attention.ts';
-import type { LastBackup, LastSync } from '../../../../shared/fleet/summaries.ts';
-import type { Cloud } from '../../../../shared/microsoft/clouds.ts';
-import type { Schedule } from '../../../../shared/schedules/schedule-store.ts';
+import { attentionCodes } from '../../../../shared/features/fleet/attention.ts';
+import type { LastBackup, LastSync } from '../../../../shared/features/fleet/summaries.ts';
+import type { Cloud } from '../../../../shared/connections/clouds.ts';
+import type { Schedule } from '../../../../shared/features/schedules/schedule-store.ts';
 import type { ConnectionView, TenantView } from '../../views.ts';
 import {
   anyObject,

@@ -3,10 +3,10 @@ import {
   eventTypes,
   TEST_EVENT,
   type WebhookEvent,
-} from '../../../../shared/notifications/event.ts';
-import { type Delivery, deliveryStatuses } from '../../../../shared/notifications/outbox.ts';
-import { attemptErrors } from '../../../../shared/notifications/post.ts';
-import { formats } from '../../../../shared/notifications/webhook-store.ts';
+} from '../../../../shared/features/webhooks/event.ts';
+import { type Delivery, deliveryStatuses } from '../../../../shared/features/webhooks/outbox.ts';
+import { attemptErrors } from '../../../../shared/features/webhooks/post.ts';
+import { formats } from '../../../../shared/features/webhooks/webhook-store.ts';
 import type { WebhookView } from '../../webhooks.ts';
 import { anyObject, count, id, like, named, nextSteps, text, time } from './parts.ts';
 import { run } from './runs.ts';

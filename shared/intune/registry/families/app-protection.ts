@@ -1,7 +1,7 @@
 import type { IntuneType } from '../intune-type.ts';
 import { notEverywhere } from '../absence.ts';
 import { intune, keyedBy, known, pick, row, documents, liveReport, REFERENCE } from '../row.ts';
-import { type JsonObject, objectsOf, textOf } from '../../../json.ts';
+import { type JsonObject, objectsOf, textOf } from '../../../core/json.ts';
 import { passedDay } from '../deadlines.ts';
 import type { ChildWriter, WriteRules } from '../write-rules.ts';
 import { eachMember, replacedBy } from '../writers/members.ts';

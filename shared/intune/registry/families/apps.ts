@@ -1,4 +1,4 @@
-import { type JsonObject, objectsOf, textOf } from '../../../json.ts';
+import { type JsonObject, objectsOf, textOf } from '../../../core/json.ts';
 import { isBefore, passedDay } from '../deadlines.ts';
 import type { Part } from '../intune-type.ts';
 import { childList, childPath } from '../parts.ts';

@@ -1,4 +1,4 @@
-import { isJsonObject, type JsonObject, textOf } from '../../../json.ts';
+import { isJsonObject, type JsonObject, textOf } from '../../../core/json.ts';
 import { notEverywhere } from '../absence.ts';
 import { intune, known, liveReport, row } from '../row.ts';
 

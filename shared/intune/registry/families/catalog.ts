@@ -1,4 +1,4 @@
-import { type JsonObject, objectsOf, textOf } from '../../../json.ts';
+import { type JsonObject, objectsOf, textOf } from '../../../core/json.ts';
 import type { GraphReader } from '../../../microsoft/graph.ts';
 import { hasStatus, ProviderError } from '../../../microsoft/provider-error.ts';
 import type { IntuneType, Part } from '../intune-type.ts';

@@ -1,4 +1,4 @@
-import { type JsonObject, objectsOf } from '../../../json.ts';
+import { type JsonObject, objectsOf } from '../../../core/json.ts';
 import type { ReferenceRule } from '../intune-type.ts';
 import { listWith } from '../parts.ts';
 import { NO_ID } from '../reference-kinds.ts';

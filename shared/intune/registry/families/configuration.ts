@@ -9,7 +9,7 @@ import {
   odataTypeOf,
   REFERENCE,
 } from '../row.ts';
-import { type JsonObject, textOf } from '../../../json.ts';
+import { type JsonObject, textOf } from '../../../core/json.ts';
 import type { Note } from '../write-rules.ts';
 import { needsConnector, tidyOnboarding } from './defender-onboarding.ts';
 import { omaPlainText, tidyOmaSettings } from './oma-settings.ts';

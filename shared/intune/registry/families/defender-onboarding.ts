@@ -1,5 +1,5 @@
 /** Onboarding packages that Intune takes from the tenant's own Defender connector. */
-import { type JsonObject, isJsonObject, textOf } from '../../../json.ts';
+import { type JsonObject, isJsonObject, textOf } from '../../../core/json.ts';
 import { forEachObject } from '../row.ts';
 import type { WriteRules } from '../write-rules.ts';
 

@@ -1,4 +1,4 @@
-import { isJsonObject, type JsonObject } from '../../../json.ts';
+import { isJsonObject, type JsonObject } from '../../../core/json.ts';
 import { intune, keyedBy, known, liveReport, odataTypeOf, row } from '../row.ts';
 import { replacedBy } from '../writers/members.ts';
 import { byLocale } from '../writers/messages.ts';

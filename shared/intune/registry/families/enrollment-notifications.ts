@@ -1,5 +1,5 @@
 /** Intune makes an enrollment notification's templates itself, and links them as `Email_<id>`. */
-import { type Json, type JsonObject, objectsOf, textOf } from '../../../json.ts';
+import { type Json, type JsonObject, objectsOf, textOf } from '../../../core/json.ts';
 import type { HiddenList, Part } from '../intune-type.ts';
 import { childPath } from '../parts.ts';
 import { NO_ID } from '../reference-kinds.ts';

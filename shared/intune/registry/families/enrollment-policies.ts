@@ -1,5 +1,11 @@
 /** What a settings catalog policy with the technology `enrollment` has besides its settings. */
-import { type JsonObject, objectsOf, textOf, tryParseJson, isJsonObject } from '../../../json.ts';
+import {
+  type JsonObject,
+  objectsOf,
+  textOf,
+  tryParseJson,
+  isJsonObject,
+} from '../../../core/json.ts';
 import { hasStatus } from '../../../microsoft/provider-error.ts';
 import type { Part, ReferenceRule } from '../intune-type.ts';
 import type { ReferenceKind } from '../reference-kinds.ts';

@@ -1,4 +1,4 @@
-import { textOf } from '../../../json.ts';
+import { textOf } from '../../../core/json.ts';
 import { notEverywhere } from '../absence.ts';
 import { DAY_MS } from '../deadlines.ts';
 import { documents, intune, known, liveReport, REFERENCE, row } from '../row.ts';

@@ -1,4 +1,4 @@
-import { isJsonObject, textOf } from '../../../json.ts';
+import { isJsonObject, textOf } from '../../../core/json.ts';
 import type { IntuneType, ReferenceRule } from '../intune-type.ts';
 import type { ReferenceKind } from '../reference-kinds.ts';
 import { notEverywhere, notLicensed } from '../absence.ts';

@@ -1,4 +1,4 @@
-import { type Json, type JsonObject, objectsOf, textOf, tryParseJson } from '../../../json.ts';
+import { type Json, type JsonObject, objectsOf, textOf, tryParseJson } from '../../../core/json.ts';
 import { ProviderError } from '../../../microsoft/provider-error.ts';
 import type { Part } from '../intune-type.ts';
 import { odataTypeOf } from '../row.ts';

@@ -1,4 +1,4 @@
-import { textOf } from '../../../json.ts';
+import { textOf } from '../../../core/json.ts';
 import type { ReferenceKind } from '../reference-kinds.ts';
 import { notEverywhere } from '../absence.ts';
 import { intune, keyedBy, known, odataTypeOf, row, liveReport } from '../row.ts';

@@ -1,4 +1,4 @@
-import { type Json, type JsonObject, isJsonObject } from '../../../json.ts';
+import { type Json, type JsonObject, isJsonObject } from '../../../core/json.ts';
 import type { GraphReader } from '../../../microsoft/graph.ts';
 import { hasStatus } from '../../../microsoft/provider-error.ts';
 import type { Part, ReferenceRule } from '../intune-type.ts';

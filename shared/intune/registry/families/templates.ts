@@ -5,7 +5,7 @@ import {
   stableStringify,
   textOf,
   tryParseJson,
-} from '../../../json.ts';
+} from '../../../core/json.ts';
 import type { Part } from '../intune-type.ts';
 import { childList, childPath, listWith } from '../parts.ts';
 import { notEverywhere } from '../absence.ts';

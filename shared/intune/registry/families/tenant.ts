@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../../json.ts';
+import type { JsonObject } from '../../../core/json.ts';
 import type { Part } from '../intune-type.ts';
 import { unlessMissing } from '../parts.ts';
 import { intune, known, row, documents, liveReport, REFERENCE } from '../row.ts';

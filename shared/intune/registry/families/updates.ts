@@ -1,4 +1,4 @@
-import { isJsonObject, textOf } from '../../../json.ts';
+import { isJsonObject, textOf } from '../../../core/json.ts';
 import { notEverywhere } from '../absence.ts';
 import { DAY_MS, isBefore, passedDay } from '../deadlines.ts';
 import type { IntuneType } from '../intune-type.ts';

@@ -1,4 +1,4 @@
-import { type Json, type JsonObject, isJsonObject, textOf } from '../../../json.ts';
+import { type Json, type JsonObject, isJsonObject, textOf } from '../../../core/json.ts';
 import type { Note } from '../write-rules.ts';
 
 const STATES = ['disabled', 'enabledForReportingButNotEnforced', 'enabled'];

@@ -1,4 +1,4 @@
-import { type JsonObject, objectsOf, textOf } from '../../../json.ts';
+import { type JsonObject, objectsOf, textOf } from '../../../core/json.ts';
 import { keyedBy, omit, valueAt } from '../row.ts';
 import type { Change, ChildWriter, Write } from '../write-rules.ts';
 import { memberChanges } from './members.ts';

@@ -1,4 +1,4 @@
-import { type JsonObject, objectsOf, textOf } from '../../../json.ts';
+import { type JsonObject, objectsOf, textOf } from '../../../core/json.ts';
 import { pick } from '../row.ts';
 import type { ChildWriter, WriteRules } from '../write-rules.ts';
 

@@ -1,5 +1,5 @@
 /** Navigation properties that point to other objects, and are set by reference. */
-import { type Json, type JsonObject, objectsOf, textOf } from '../../../json.ts';
+import { type Json, type JsonObject, objectsOf, textOf } from '../../../core/json.ts';
 import { omit } from '../row.ts';
 import type { ChildWriter, Creation, Write, WriteRules } from '../write-rules.ts';
 

@@ -1,4 +1,4 @@
-import { type JsonObject, objectsOf, textOf } from '../../../json.ts';
+import { type JsonObject, objectsOf, textOf } from '../../../core/json.ts';
 import type { MemberRule } from '../intune-type.ts';
 import { childPath } from '../parts.ts';
 import { omit } from '../row.ts';

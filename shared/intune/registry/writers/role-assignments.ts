@@ -1,4 +1,4 @@
-import { textOf } from '../../../json.ts';
+import { textOf } from '../../../core/json.ts';
 import { childPath } from '../parts.ts';
 import { keyedBy } from '../row.ts';
 import type { ChildWriter, Write } from '../write-rules.ts';

@@ -1,4 +1,4 @@
-import { type JsonObject, objectsOf } from '../../../json.ts';
+import { type JsonObject, objectsOf } from '../../../core/json.ts';
 import { NO_ID } from '../reference-kinds.ts';
 import type { ChildWriter } from '../write-rules.ts';
 

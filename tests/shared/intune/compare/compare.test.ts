@@ -7,7 +7,7 @@ import {
   fingerprintItem,
 } from '../../../../shared/intune/compare/index.ts';
 import { SECRET_MASK, sealItem } from '../../../../shared/intune/secrets/index.ts';
-import { Sealer } from '../../../../shared/storage/sealer.ts';
+import { Sealer } from '../../../../shared/core/storage/sealer.ts';
 import {
   CATALOG,
   PROFILES,

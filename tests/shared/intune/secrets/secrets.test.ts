@@ -7,7 +7,7 @@ import {
   openItem,
   sealItem,
 } from '../../../../shared/intune/secrets/index.ts';
-import { Sealer } from '../../../../shared/storage/sealer.ts';
+import { Sealer } from '../../../../shared/core/storage/sealer.ts';
 import {
   PROFILES,
   base64,

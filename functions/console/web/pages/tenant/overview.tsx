@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { LinkKey } from '../../../../../shared/runs/links.ts';
+import type { LinkKey } from '../../../../../shared/core/links.ts';
 import { useTenant, useWorkspace } from '../../lib/context.ts';
 import { isActive, startAndShow } from '../../lib/operations.ts';
 import { href } from '../../lib/router.ts';

@@ -1,0 +1,18 @@
+import { operationOf } from '../../runs/operation.ts';
+import type { Services } from '../../app.ts';
+import type { Backup } from './backup.ts';
+
+/** Gives, for any backup of the workspace, the id of an active run that makes or reads it. */
+export async function backupUsers(
+  services: Services,
+  workspace: string,
+): Promise<(backup: Backup) => string | undefined> {
+  const active = await services.runs.active(workspace);
+  const readers = new Map<string, string>();
+  for (const run of active) {
+    const context = { services, run, parameters: run.parameters, state: undefined };
+    for (const id of (await operationOf(services, run).backupsUsed?.(context)) ?? [])
+      readers.set(id, run.id);
+  }
+  return (backup) => readers.get(backup.id) ?? active.find((run) => run.id === backup.run_id)?.id;
+}

@@ -1,0 +1,72 @@
+import { findConnection, withChangedConnection } from '../../connections/connection-set.ts';
+import { type Credential, credentialVersion, isExpiring } from '../../connections/connection.ts';
+import { identifyPassword, MANAGE_OWN_APP, readApplication } from '../../microsoft/applications.ts';
+import { isGranted } from '../../microsoft/permissions.ts';
+import { isCallFailure } from '../../microsoft/provider-error.ts';
+import type { LinkKey } from '../../core/links.ts';
+import { reasons } from '../../core/reason-codes.ts';
+import type { Ending } from '../../runs/run.ts';
+import type { ProviderStepContext } from '../../runs/operation.ts';
+
+type Context = ProviderStepContext<unknown, unknown>;
+
+/** What Entra showed of the app behind a client secret. */
+export type Registration = 'here' | 'elsewhere' | 'unknown';
+
+async function remember(
+  { services, run, tenant, connection }: Context,
+  facts: Pick<Credential, 'key_id' | 'expires_at'>,
+): Promise<void> {
+  await services.tenants.change(tenant, run.initiator, (latest) => {
+    const current = findConnection(latest, connection.id);
+    if (!current?.credential) return undefined;
+    if (credentialVersion(current.credential) !== credentialVersion(connection.credential)) {
+      return undefined;
+    }
+    const credential = { ...current.credential, ...facts };
+    return { tenant: withChangedConnection(latest, { ...current, credential }), audit: [] };
+  });
+}
+
+/** Stores the password's expiry as Entra has it, if the app may read that and it is unambiguous. */
+export async function learnExpiry(context: Context): Promise<Registration> {
+  const { graph, credential, claims } = context;
+  const mayRead =
+    !claims || ['Application.Read.All', MANAGE_OWN_APP].some((one) => isGranted(one, claims.roles));
+  if (credential.type !== 'client_secret' || !mayRead) return 'unknown';
+  try {
+    const application = await readApplication(graph, credential.client_id);
+    if (!application) return 'elsewhere';
+    const password = identifyPassword(application.passwordCredentials, credential);
+    const expires_at = password?.endDateTime ?? credential.expires_at;
+    if (
+      password &&
+      (password.keyId !== credential.key_id || expires_at !== credential.expires_at)
+    ) {
+      await remember(context, { key_id: password.keyId, expires_at });
+    }
+    return 'here';
+  } catch (error) {
+    if (isCallFailure(error)) return 'unknown';
+    throw error;
+  }
+}
+
+/** Adds `result.credential`, and a warning when the end is near. The outcome stays as it is. */
+export function withExpiry(ending: Ending, credential: Credential | null): Ending {
+  const expiring = isExpiring(credential);
+  if (!credential || !(expiring || ending.result)) return ending;
+  const { expires_at, key_id } = credential;
+  const result = { ...ending.result, credential: { expires_at, expiring } };
+  if (!expiring || ending.reason === 'provider_credential_expired') return { ...ending, result };
+  // A key id shows that the registration is in this directory, which a rotation needs.
+  const renewals: LinkKey[] = key_id ? ['connection.rotate_credential'] : [];
+  const own = ending.nextSteps ?? (ending.reason ? reasons[ending.reason].nextSteps : []);
+  return {
+    ...ending,
+    result,
+    message:
+      `${ending.message ?? ''} The credential's expiry date is ${expires_at?.slice(0, 10)}. Renew it.`.trim(),
+    nextSteps: [...new Set<LinkKey>([...own, ...renewals, 'connection.set_credential'])],
+  };
+}

@@ -1,0 +1,97 @@
+import * as z from 'zod';
+import type { Backup, BackupOrigin } from '../backups/backup.ts';
+import { getSealed, UPLOAD } from '../../runs/sealed-upload.ts';
+import { derivedId } from '../../core/ids.ts';
+import {
+  type FileReport,
+  ImportLimitError,
+  type ImportResult,
+  readImport,
+  sealImported,
+} from './formats/read-import.ts';
+import { itemKey } from '../../runs/run-items.ts';
+import type { Ending, Run } from '../../runs/run.ts';
+import type { Services } from '../../app.ts';
+import type { LocalOperation } from '../../runs/operation.ts';
+import { unpackUpload } from './upload-pack.ts';
+
+function backupKey(run: Run): Pick<BackupOrigin, 'id' | 'workspace'> {
+  return { id: derivedId(run.id, 'backup'), workspace: run.workspace };
+}
+
+async function store(services: Services, run: Run, read: ImportResult): Promise<Backup> {
+  const { origin, items } = read;
+  const sealer = await services.sealingKeys.sealer(run.workspace);
+  return services.backups.write(
+    {
+      ...backupKey(run),
+      kind: 'import',
+      run_id: run.id,
+      tenant_id: null,
+      entra_tenant_id: origin.directoryId,
+    },
+    {
+      items: items.map((item) => sealImported(item, sealer)),
+      collections: origin.collections.map((captured) => ({
+        ...captured,
+        count: items.filter(({ collection }) => collection === captured.collection).length,
+      })),
+      references: read.references.map((reference) => ({
+        ...reference,
+        state: reference.name === null ? 'unreadable' : 'found',
+      })),
+    },
+  );
+}
+
+function endingOf(files: readonly FileReport[], backup: Backup | undefined): Ending {
+  const [imported = 0, skipped = 0, failed = 0] = ['imported', 'skipped', 'failed'].map(
+    (kind) => files.filter(({ result }) => result === kind).length,
+  );
+  const counts = { files_imported: imported, files_skipped: skipped, files_failed: failed };
+  const progress = { done: files.length, total: files.length };
+  if (!backup) {
+    const message = 'No file held a policy that could be read, so no backup was made.';
+    return { outcome: 'failed', reason: 'input_unreadable', message, result: counts, progress };
+  }
+  const { id, item_count, incomplete_count } = backup;
+  const result = { backup_id: id, item_count, incomplete_count, ...counts };
+  if (failed + incomplete_count === 0) return { outcome: 'succeeded', result, progress };
+  const message = `Files that failed: ${failed}. Policies that are incomplete: ${incomplete_count}.`;
+  return { outcome: 'partially_succeeded', reason: 'import_incomplete', message, result, progress };
+}
+
+export const backupImport: LocalOperation<{ upload: string }, never> = {
+  type: 'backup.import',
+  description: 'Makes a backup of uploaded Intune exports.',
+  role: 'operator',
+  writes: false,
+  needsProvider: false,
+  parameters: z.object({ upload: z.string() }),
+
+  async step({ services, run }) {
+    let read: ImportResult;
+    try {
+      read = readImport(unpackUpload(await getSealed(services, run, UPLOAD)));
+    } catch (error) {
+      if (!(error instanceof ImportLimitError)) throw error;
+      const { message } = error;
+      return { end: { outcome: 'failed', reason: 'input_unreadable', message, nextSteps: [] } };
+    }
+    await services.runItems.put(
+      run.id,
+      read.files.map((report, index) => [itemKey(index), { ...report }]),
+    );
+    const isEmpty = read.items.length === 0 && read.origin.directoryId === null;
+    const backup = isEmpty
+      ? undefined
+      : ((await services.backups.find(backupKey(run))) ?? (await store(services, run, read)));
+    return { end: endingOf(read.files, backup) };
+  },
+
+  async conclude({ services, run }, ending) {
+    await services.work.removeFolder(run.id);
+    if (!ending.result) await services.backups.discardUnpublished(backupKey(run));
+    return ending;
+  },
+};

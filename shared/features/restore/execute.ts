@@ -1,0 +1,177 @@
+import * as z from 'zod';
+import type { Pack } from '../backups/backup.ts';
+import { guid } from '../../core/fields.ts';
+import { intuneTypeOf, intuneTypes, isRestorable } from '../../intune/registry/index.ts';
+import type { Pause } from './execution/write-progress.ts';
+import { Target } from './planning/target.ts';
+import { textOf } from '../../core/json.ts';
+import { Problem, notFound } from '../../core/problem.ts';
+import { ReasonedError } from '../../core/reason-codes.ts';
+import { type RunItem, itemKey } from '../../runs/run-items.ts';
+import type { Ending } from '../../runs/run.ts';
+import type { ProviderOperation, ProviderStepContext, StepResult } from '../../runs/operation.ts';
+import { applyPlan } from './execution/apply-plan.ts';
+import { Journal, firstItem, isOpen, results } from './execution/execution-state.ts';
+import { type Plan, PlanStore } from './plan-store.ts';
+import { countBy, reasonOf, stepsFor } from './report.ts';
+import { copySlice, publishSafetyBackup, safetyOrigin } from './execution/safety-backup.ts';
+
+/** A plan pins what its references stand for, and a name can come to mean something else. */
+const PLAN_LIFE_MS = 7 * 24 * 3_600_000;
+
+const parametersSchema = z.strictObject({ plan_id: guid });
+
+type Parameters = z.infer<typeof parametersSchema>;
+
+interface State {
+  /** The safety backup so far. Gone once that is published. */
+  readonly packs?: readonly Pack[];
+}
+
+async function takePlan({
+  services,
+  run,
+  parameters,
+  tenant,
+}: ProviderStepContext<Parameters, State>): Promise<Plan> {
+  const plans = new PlanStore(services);
+  const plan = await plans.find(run.workspace, parameters.plan_id);
+  if (!plan) throw new ReasonedError('restore_plan_stale', 'The plan no longer exists.');
+  if (plan.tenantId !== tenant.id || plan.directoryId !== tenant.entra_tenant_id) {
+    throw new ReasonedError('tenant_target_mismatch', 'The plan was made for another directory.');
+  }
+  if (!(await plans.take(plan, run.id))) {
+    throw new ReasonedError('restore_plan_stale', 'Another run has carried out this plan.');
+  }
+  return plan;
+}
+
+function endingOf(items: readonly RunItem[]): Ending {
+  const done = items.filter(({ result, written }) => written || result === 'unchanged').length;
+  // What no restore can ever write is no shortfall, unless nothing else was asked for.
+  const byDesign: unknown[] = done > 0 ? ['record_only', 'built_in'] : [];
+  const short = items.filter(({ reason_code }) => reason_code && !byDesign.includes(reason_code));
+  const gravest = short.find(({ result }) => result === 'failed') ?? short[0];
+  if (!gravest) return { outcome: 'succeeded' };
+  const { label } = intuneTypeOf(textOf(gravest.collection) ?? '');
+  return {
+    outcome: done === 0 ? 'failed' : 'partially_succeeded',
+    reason: reasonOf(gravest.reason_code),
+    message: `${label}, "${textOf(gravest.name)}": ${textOf(gravest.message)} ${short.length} of ${items.length} objects are not restored in full.`,
+    nextSteps: stepsFor(reasonOf(gravest.reason_code), textOf(gravest.message) ?? ''),
+  };
+}
+
+function waitFor(pauses: readonly Pause[]): { ms: number; reason: string } | undefined {
+  const [soonest, ...others] = pauses.toSorted((a, b) => a.until - b.until);
+  if (!soonest) return undefined;
+  const more = others.length > 0 ? ` ${others.length} more objects are waiting.` : '';
+  return { ms: Math.max(0, soonest.until - Date.now()), reason: soonest.reason + more };
+}
+
+async function step(context: ProviderStepContext<Parameters, State>): Promise<StepResult<State>> {
+  const { services, run, state, graph } = context;
+  const plan = await takePlan(context);
+  const entries = await new PlanStore(services).entries(plan.slices);
+  if (!state) {
+    await services.runItems.put(
+      run.id,
+      entries.map((entry) => [itemKey(entry.index), firstItem(entry)]),
+    );
+    return { next: entries.some(({ work }) => work) ? { packs: [] } : {} };
+  }
+  const journal = await Journal.open(services, run.id);
+  const target = new Target(graph, await services.sealingKeys.sealer(run.workspace));
+  if (state.packs) {
+    const size = services.settings.TENANTOPS_SLICE_SIZE;
+    const slice = entries
+      .filter(({ action }) => action === 'update')
+      .slice(state.packs.length * size)
+      .slice(0, size);
+    if (slice.length > 0) {
+      return {
+        next: { packs: [...state.packs, await copySlice(services, run, slice, target, journal)] },
+      };
+    }
+    await publishSafetyBackup(services, run, state.packs, target);
+    return { next: {} };
+  }
+  const pauses = await applyPlan(context, plan, entries, target, journal);
+  const open = journal.items.filter(isOpen).length;
+  if (open === 0) return { end: endingOf(journal.items) };
+  const wait = waitFor(pauses);
+  return {
+    next: {},
+    progress: { done: entries.length - open, total: entries.length },
+    ...(wait && { wait }),
+  };
+}
+
+export const restoreExecute: ProviderOperation<Parameters, State> = {
+  type: 'restore.execute',
+  description: 'Backs up what a plan overwrites, carries the plan out and reads it back.',
+  role: 'owner',
+  writes: true,
+  needsProvider: true,
+  permissions: [
+    ...new Set(
+      intuneTypes
+        .filter((type) => isRestorable(type) && !type.optional)
+        .flatMap((type) => type.permissions.write),
+    ),
+  ].toSorted(),
+  parameters: parametersSchema,
+  step,
+
+  async backupsUsed({ services, run, parameters }) {
+    const plan = await new PlanStore(services).find(run.workspace, parameters.plan_id);
+    return plan ? [plan.backupId] : [];
+  },
+
+  async admit({ plan_id }, tenant, services) {
+    const { workspace } = tenant;
+    const plans = new PlanStore(services);
+    const plan = await plans.find(workspace, plan_id);
+    if (!plan) throw notFound('plan');
+    const refuse = (code: string, detail: string, members = {}): Problem =>
+      new Problem(409, code, `${detail} Preview the restore again.`, {
+        field: 'parameters.plan_id',
+        ...members,
+      });
+    if (plan.tenantId !== tenant.id || plan.directoryId !== tenant.entra_tenant_id) {
+      throw refuse('plan_target_mismatch', 'The plan was made for another tenant or directory.');
+    }
+    const runId = await plans.runOf(plan);
+    if (runId) {
+      // While that run is active, the start gate answers with it.
+      if ((await services.runs.find({ workspace, id: runId }))?.checkpoint) return;
+      throw refuse('plan_used', `A plan runs once, and run ${runId} has had this one.`, {
+        run_id: runId,
+      });
+    }
+    if (Date.now() - Date.parse(plan.createdAt) > PLAN_LIFE_MS) {
+      throw refuse('plan_expired', 'The plan is more than 7 days old.');
+    }
+    if (!(await services.backups.find({ workspace, id: plan.backupId }))) {
+      throw refuse('plan_backup_deleted', "The plan's backup has been deleted.");
+    }
+  },
+
+  async conclude({ services, run, state }, ending) {
+    if (!state) return ending;
+    const journal = await Journal.open(services, run.id);
+    await journal.close();
+    await services.backups.discardUnpublished(safetyOrigin(run));
+    const safety = await services.backups.find(safetyOrigin(run));
+    const counts = countBy(
+      results,
+      journal.items.map(({ result }) => result),
+    );
+    const total = journal.items.length;
+    return {
+      ...ending,
+      result: { safety_backup_id: safety?.id ?? null, ...counts },
+      progress: { done: total - counts.skipped, total },
+    };
+  },
+};

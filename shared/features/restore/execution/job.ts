@@ -1,0 +1,128 @@
+import type { JsonObject } from '../../../core/json.ts';
+import { sourceIdOf } from '../../../intune/capture/index.ts';
+import { findReferences, referenceKey } from '../../../intune/capture/references.ts';
+import type { Difference } from '../../../intune/compare/index.ts';
+import type { SealedItem } from '../../../intune/item.ts';
+import { type IntuneType, intuneTypeOf } from '../../../intune/registry/index.ts';
+import { builtInName } from '../../../intune/registry/reference-kinds.ts';
+import type { Write } from '../../../intune/registry/write-rules.ts';
+import { type Assessment, assess } from '../planning/assess.ts';
+import { propertyOf } from '../planning/delta.ts';
+import type { Flight } from './write-progress.ts';
+import { type Lookup, orIfLasting } from '../planning/lookup.ts';
+import { namesakesOf } from '../planning/match.ts';
+import { withoutBlanks } from '../planning/notes.ts';
+import type { PlanEntry, Terms, Work } from '../planning/plan.ts';
+import type { RestoreProblem } from '../planning/problems.ts';
+import { SecretValues } from '../planning/secret-values.ts';
+import { type Channel, send } from './sender.ts';
+import { type Target, locatorOf } from '../planning/target.ts';
+import type { Resolve } from '../planning/wanted-assignments.ts';
+import { placeOf } from '../planning/writes.ts';
+
+export interface Surroundings extends Channel {
+  readonly target: Target;
+  readonly lookup: Lookup;
+  readonly terms: Terms;
+  readonly resolve: Resolve;
+  /** The objects that this run has created so far. */
+  readonly createdIds: ReadonlySet<string>;
+  /** How long Graph may take to show what it has accepted. */
+  readonly settleMs: number;
+  readonly approvalPollMs: number;
+}
+
+export interface Finish {
+  readonly problems: readonly RestoreProblem[];
+  /** What still differed when the object was read back. */
+  readonly remaining?: readonly Difference[];
+}
+
+const SLOW_FACTOR = 8;
+
+/** One plan entry that is being carried out, and its ways to Graph. */
+export class Job {
+  readonly type: IntuneType;
+  readonly #secrets: SecretValues;
+  readonly #gone = new Map<string, string>();
+
+  constructor(
+    readonly entry: PlanEntry,
+    readonly work: Work,
+    readonly flight: Flight,
+    readonly around: Surroundings,
+  ) {
+    this.type = intuneTypeOf(entry.collection);
+    this.#secrets = new SecretValues(work.item, around.target.sealer);
+  }
+
+  get patienceMs(): number {
+    return this.around.settleMs * (this.type.write?.slowToAppear ? SLOW_FACTOR : 1);
+  }
+
+  /** A group or filter of the assignments may have been deleted or changed since the preview. */
+  async recheckAudience(): Promise<void> {
+    if (!this.entry.differences.some((one) => propertyOf(one) === 'assignments')) return;
+    const checks = findReferences({ ...this.work.item, content: {} }).map(async (reference) => {
+      const { kind } = reference;
+      const planned = this.work.resolutions[referenceKey(reference)];
+      if (!planned || 'entry' in planned || !('id' in planned) || builtInName(kind, planned.id))
+        return;
+      if (kind !== 'group' && kind !== 'filter') return;
+      const { lookup } = this.around;
+      const { id, rule } = planned;
+      const check =
+        rule === undefined
+          ? lookup.has({ kind, id })
+          : lookup.filterRule(id).then((now) => now === rule);
+      const holds = await orIfLasting(check, true);
+      const what = kind === 'filter' ? 'is gone or has another rule' : 'is gone';
+      if (!holds)
+        this.#gone.set(referenceKey(reference), `The ${kind} ${id} ${what} since the preview.`);
+    });
+    await Promise.all(checks);
+  }
+
+  assess(live: SealedItem | undefined): Assessment {
+    const { terms, target, graph } = this.around;
+    const resolve: Resolve = (reference) => {
+      const unresolved = this.#gone.get(referenceKey(reference));
+      return unresolved ? { unresolved } : this.around.resolve(reference);
+    };
+    const isNew = this.flight.createdId !== undefined;
+    return assess({
+      item: withoutBlanks(this.work.item, this.flight.leftOut),
+      live,
+      isNew,
+      resolve,
+      terms,
+      sealer: target.sealer,
+      graph,
+    });
+  }
+
+  send(write: Write): Promise<JsonObject | undefined> {
+    return send(
+      write,
+      { type: this.type, name: this.entry.name, flight: this.flight, secrets: this.#secrets },
+      this.around,
+    );
+  }
+
+  read(): Promise<SealedItem | undefined> {
+    const { match, item } = this.work;
+    const { target, terms } = this.around;
+    if (match) return target.read(this.type, match.locator);
+    const place = placeOf(this.type, this.assess(undefined).wanted, terms.directoryId);
+    const created = { ...item.content, ...place, id: this.flight.createdId ?? '' };
+    return target.read(this.type, locatorOf(this.type, created));
+  }
+
+  /** The ids of objects with this name that neither the preview nor this run knows. */
+  newcomersIn(listing: readonly JsonObject[]): string[] {
+    const known = [...this.work.namesakeIds, ...this.around.createdIds, this.flight.createdId];
+    return namesakesOf(this.type, this.work.item, listing)
+      .map((listed) => sourceIdOf(this.type, listed))
+      .filter((id) => !known.includes(id));
+  }
+}

@@ -1,0 +1,40 @@
+import { stableStringify } from '../../../core/json.ts';
+import type { Difference } from '../../../intune/compare/index.ts';
+import { SECRET_MASK } from '../../../intune/secrets/index.ts';
+import { propertyOf } from '../planning/delta.ts';
+import type { PlanEntry } from '../planning/plan.ts';
+import { type RestoreProblem, warning } from '../planning/problems.ts';
+
+/** Why a difference that is left after writing is Graph's own doing, if it is. */
+function excuseFor(difference: Difference, entry: PlanEntry): string | undefined {
+  const { path, from, to } = difference;
+  if (from === null && to === SECRET_MASK) {
+    return `Graph does not give the secret at ${path} back, so it could not be checked.`;
+  }
+  // A surplus member, another audience or a value that was to be cleared and stayed is no default.
+  const isDefault =
+    to === null &&
+    !path.endsWith(']') &&
+    !/^assignments.*\.target\b/.test(path) &&
+    !entry.differences.some(
+      (planned) =>
+        planned.path === path &&
+        (stableStringify(planned.from) === stableStringify(from) || typeof from === 'object'),
+    );
+  return isDefault ? `Graph filled in ${path}, which the backup leaves unset.` : undefined;
+}
+
+/** Sorts what still differs into failures and things that are only worth a note. */
+export function readBack(
+  differences: readonly Difference[],
+  entry: PlanEntry,
+): { remaining: Difference[]; notes: RestoreProblem[] } {
+  const remaining: Difference[] = [];
+  const notes: RestoreProblem[] = [];
+  for (const difference of differences) {
+    const excuse = excuseFor(difference, entry);
+    if (excuse) notes.push(warning('left_as_is', excuse, propertyOf(difference)));
+    else remaining.push(difference);
+  }
+  return { remaining, notes };
+}

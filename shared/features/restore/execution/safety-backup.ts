@@ -1,0 +1,63 @@
+import type { BackupOrigin, Pack } from '../../backups/backup.ts';
+import { derivedId } from '../../../core/ids.ts';
+import { type Reference, referencesOf, resolveReferences } from '../../../intune/capture/index.ts';
+import type { PlanEntry } from '../planning/plan.ts';
+import { safetyCopyOf } from './safety.ts';
+import type { Target } from '../planning/target.ts';
+import { ReasonedError } from '../../../core/reason-codes.ts';
+import type { Run } from '../../../runs/run.ts';
+import type { Services } from '../../../app.ts';
+import type { Journal } from './execution-state.ts';
+
+export function safetyOrigin(run: Run): BackupOrigin {
+  return {
+    id: derivedId(run.id, 'safety'),
+    workspace: run.workspace,
+    kind: 'safety',
+    run_id: run.id,
+    tenant_id: run.tenant_id,
+    entra_tenant_id: run.context.target_scope.entra_tenant_id,
+  };
+}
+
+function referencesBlob(run: Run, pack: Pack): string {
+  return `${run.id}/references/${pack.name}`;
+}
+
+/** Copies what these entries would overwrite. Throws, so that nothing is written, if it cannot. */
+export async function copySlice(
+  services: Services,
+  run: Run,
+  entries: readonly PlanEntry[],
+  target: Target,
+  journal: Journal,
+): Promise<Pack> {
+  const copies = (await Promise.all(entries.map((entry) => safetyCopyOf(entry, target)))).flat();
+  for (const one of copies) {
+    if ('copy' in one) continue;
+    await journal.finish(one.entry, { problems: ['stale' in one ? one.stale : one.unreadable] });
+  }
+  const gap = copies.find((one) => 'unreadable' in one);
+  if (gap) {
+    const message = `Nothing was written, because "${gap.entry.name}" could not be backed up first. ${gap.unreadable.message}`;
+    throw new ReasonedError('safety_backup_incomplete', message);
+  }
+  const items = copies.flatMap((one) => ('copy' in one ? [one.copy] : []));
+  const pack = await services.backups.writePack(safetyOrigin(run), items);
+  await services.work.putJson(referencesBlob(run, pack), items.flatMap(referencesOf));
+  return pack;
+}
+
+export async function publishSafetyBackup(
+  services: Services,
+  run: Run,
+  packs: readonly Pack[],
+  target: Target,
+): Promise<void> {
+  const wanted = await Promise.all(
+    packs.map((pack) => services.work.getJson<Reference[]>(referencesBlob(run, pack))),
+  );
+  const references = await resolveReferences(wanted.flat(), target.graph);
+  // It claims no collection, so that an object which it lacks never passes for removed.
+  await services.backups.publish(safetyOrigin(run), [], { packs, references });
+}

@@ -1,0 +1,62 @@
+import type { PlanEntry, Terms } from './planning/plan.ts';
+import type { Services } from '../../app.ts';
+import type { Blobs } from '../../core/storage/blobs.ts';
+
+export interface Plan extends Terms {
+  /** The id of the preview's run. */
+  readonly id: string;
+  readonly workspace: string;
+  readonly tenantId: string | null;
+  readonly backupId: string;
+  readonly createdAt: string;
+  /** The blobs that hold its entries. */
+  readonly slices: readonly string[];
+}
+
+/** Entries are written first and the plan last, so a plan exists only once it is whole. */
+export class PlanStore {
+  readonly #blobs: Blobs;
+
+  constructor(services: Services) {
+    this.#blobs = services.storage.blobs('plans');
+  }
+
+  /** The first to be written under a number stands, so a repeated step cannot change a plan. */
+  async addSlice(
+    planId: string,
+    number: number,
+    entries: readonly PlanEntry[],
+  ): Promise<{ name: string; entries: readonly PlanEntry[] }> {
+    const name = `${planId}/${number}.json.gz`;
+    const isFirst = await this.#blobs.createJson(name, entries);
+    return { name, entries: isFirst ? entries : await this.entries([name]) };
+  }
+
+  async entries(slices: readonly string[]): Promise<PlanEntry[]> {
+    return (await Promise.all(slices.map((name) => this.#blobs.getJson<PlanEntry[]>(name)))).flat();
+  }
+
+  async publish(plan: Plan): Promise<void> {
+    await this.#blobs.createJson(`${plan.id}/plan.json.gz`, plan);
+  }
+
+  async find(workspace: string, id: string): Promise<Plan | undefined> {
+    const plan = await this.#blobs.findJson<Plan>(`${id}/plan.json.gz`);
+    return plan?.workspace === workspace ? plan : undefined;
+  }
+
+  /** The run that has taken the plan, if one has. */
+  runOf(plan: Plan): Promise<string | undefined> {
+    return this.#blobs.findJson(`${plan.id}/run.json.gz`);
+  }
+
+  /** False if another run has it. */
+  async take(plan: Plan, runId: string): Promise<boolean> {
+    await this.#blobs.createJson(`${plan.id}/run.json.gz`, runId);
+    return (await this.runOf(plan)) === runId;
+  }
+
+  discard(planId: string): Promise<void> {
+    return this.#blobs.removeFolder(planId);
+  }
+}

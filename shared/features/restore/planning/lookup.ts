@@ -1,0 +1,111 @@
+import { type JsonObject, textOf } from '../../../core/json.ts';
+import type { GraphReader } from '../../../microsoft/graph.ts';
+import {
+  hasStatus,
+  isCallFailure,
+  isPassing,
+  type ProviderError,
+} from '../../../microsoft/provider-error.ts';
+import type { Reference } from '../../../intune/capture/references.ts';
+import {
+  getReferent,
+  listReferents,
+  type Referent,
+  referentName,
+  referentOf,
+} from '../../../intune/capture/resolve.ts';
+import { definitionName } from '../../../intune/registry/families/templates.ts';
+import { childPath, orCheaper } from '../../../intune/registry/parts.ts';
+import { type ReferenceKind, referenceKinds } from '../../../intune/registry/reference-kinds.ts';
+
+const DEFINITIONS = 'deviceManagement/groupPolicyDefinitions';
+
+/** A lookup that fails this way will fail again, as it does without a permission. */
+export function isLasting(error: unknown): error is ProviderError {
+  return isCallFailure(error) && !isPassing(error);
+}
+
+/** For a question whose answer is not essential. */
+export function orIfLasting<T>(answer: Promise<T>, fallback: T): Promise<T> {
+  return answer.catch((error: unknown) => {
+    if (isLasting(error)) return fallback;
+    throw error;
+  });
+}
+
+/** Finds what a restore refers to in the target. Each question is put to Graph once. */
+export class Lookup {
+  readonly #answers = new Map<string, Promise<unknown>>();
+
+  constructor(private readonly graph: GraphReader) {}
+
+  async has({ kind, id }: Reference): Promise<boolean> {
+    if (referenceKinds[kind].readById) {
+      return (
+        (await this.#ask(`${kind} ${id}`, () => getReferent({ kind, id }, this.graph))) !==
+        undefined
+      );
+    }
+    if (kind === 'admxDefinition' && (await this.#givesDefinition(id))) return true;
+    return (await this.#all(kind)).some(({ object }) => object.id === id);
+  }
+
+  /** All objects with exactly this name. */
+  async named(kind: ReferenceKind, name: string): Promise<Referent[]> {
+    const candidates = await (kind === 'group' ? this.#groupsLike(name) : this.#all(kind));
+    const nameOf = kind === 'admxDefinition' ? definitionName : referentName;
+    return candidates.filter(({ object }) => nameOf(object) === name);
+  }
+
+  async filterRule(id: string): Promise<string | undefined> {
+    return textOf((await this.#all('filter')).find(({ object }) => object.id === id)?.object.rule);
+  }
+
+  /** Every tenant has Microsoft's definitions, so a list without any says nothing. */
+  async showsDefinitions(): Promise<boolean> {
+    return (await orIfLasting(this.list(DEFINITIONS), [])).length > 0;
+  }
+
+  /** The fields of an ADMX definition. */
+  fieldsOf(definitionId: string): Promise<JsonObject[]> {
+    return this.list(`${childPath(DEFINITIONS, { id: definitionId })}/presentations`);
+  }
+
+  list(path: string): Promise<JsonObject[]> {
+    return this.#ask(path, () => this.graph.list(path));
+  }
+
+  #givesDefinition(id: string): Promise<boolean> {
+    const path = childPath(DEFINITIONS, { id });
+    return this.#ask(path, async () => {
+      try {
+        return Boolean(await this.graph.get(path));
+      } catch (error) {
+        if (hasStatus(error, 400, 404)) return false;
+        throw error;
+      }
+    });
+  }
+
+  async #all(kind: ReferenceKind): Promise<Referent[]> {
+    if (kind !== 'admxDefinition') return this.#ask(kind, () => listReferents(kind, this.graph));
+    return (await this.list(DEFINITIONS)).map((object) => ({ object, traits: {} }));
+  }
+
+  /** Entra's filter ignores case, so the caller compares again. */
+  async #groupsLike(name: string): Promise<Referent[]> {
+    const filter = encodeURIComponent(`displayName eq '${name.replaceAll("'", "''")}'`);
+    const groups = await orCheaper(
+      () => this.list(`groups?$filter=${filter}`),
+      () => this.list('groups'),
+    );
+    return groups.map((group) => referentOf('group', 'groups', group));
+  }
+
+  #ask<T>(question: string, read: () => Promise<T>): Promise<T> {
+    const answer = (this.#answers.get(question) as Promise<T> | undefined) ?? read();
+    this.#answers.set(question, answer);
+    answer.catch((error: unknown) => isLasting(error) || this.#answers.delete(question));
+    return answer;
+  }
+}

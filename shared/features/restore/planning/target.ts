@@ -1,0 +1,69 @@
+import { type JsonObject, digestOf } from '../../../core/json.ts';
+import type { GraphReader } from '../../../microsoft/graph.ts';
+import { ProviderError, isCallFailure } from '../../../microsoft/provider-error.ts';
+import { reasonCodes } from '../../../core/reason-codes.ts';
+import type { Sealer } from '../../../core/storage/sealer.ts';
+import { listAll, readItem, readOne, sourceIdOf } from '../../../intune/capture/index.ts';
+import { fingerprintItem } from '../../../intune/compare/index.ts';
+import type { SealedItem } from '../../../intune/item.ts';
+import { type IntuneType, intuneTypeOf, isRestorable } from '../../../intune/registry/index.ts';
+import { omit, pick } from '../../../intune/registry/row.ts';
+import { sealItem } from '../../../intune/secrets/index.ts';
+
+/** Enough of an object to read it again. */
+export function locatorOf(type: IntuneType, object: JsonObject): JsonObject {
+  const parent = type.listing?.kind === 'nested' ? [type.listing.parentProperty] : [];
+  return pick(object, ['id', '@odata.type', ...parent]);
+}
+
+/** Moves when someone changes the object. Its rank is left out: restoring another moves that. */
+export function stateOf(live: SealedItem): string {
+  const rank = intuneTypeOf(live.collection).write?.rank;
+  return digestOf(fingerprintItem(rank ? { ...live, content: omit(live.content, [rank]) } : live));
+}
+
+/** The directory that is restored into, as it is now. Listings last for one step of a run. */
+export class Target {
+  readonly #listings = new Map<IntuneType, Promise<JsonObject[]>>();
+
+  constructor(
+    readonly graph: GraphReader,
+    readonly sealer: Sealer,
+  ) {}
+
+  /** Every page. */
+  list(type: IntuneType): Promise<JsonObject[]> {
+    return this.#listings.get(type) ?? this.listAgain(type);
+  }
+
+  listAgain(type: IntuneType): Promise<JsonObject[]> {
+    const listing = listAll(type, this.graph);
+    this.#listings.set(type, listing);
+    return listing;
+  }
+
+  /** An object that may be written is read as it will be later, so that its states compare. */
+  async readListed(type: IntuneType, listed: JsonObject): Promise<SealedItem | undefined> {
+    if (isRestorable(type)) return this.read(type, locatorOf(type, listed));
+    return sealItem(await readItem(type, listed, this.graph), this.sealer);
+  }
+
+  /** Undefined if the object is not there. Throws a `ProviderError` rather than give part of it. */
+  async read(type: IntuneType, locator: JsonObject): Promise<SealedItem | undefined> {
+    try {
+      const item = await readOne(type, locator, this.graph);
+      const gap = item.problems.find(({ severity }) => severity === 'error');
+      if (!gap) return sealItem(item, this.sealer);
+      const reason = reasonCodes.find((code) => code === gap.code) ?? 'provider_rejected';
+      throw new ProviderError(reason, gap.message, { isExplained: true });
+    } catch (error) {
+      if (!isCallFailure(error) || error.reason !== 'provider_rejected') throw error;
+      if (error.details.status === 404) return undefined;
+      // Intune answers 400 for some objects that are gone. Only the list can tell.
+      const id = sourceIdOf(type, locator);
+      const listed = await this.listAgain(type);
+      if (listed.some((object) => sourceIdOf(type, object) === id)) throw error;
+      return undefined;
+    }
+  }
+}

@@ -1,0 +1,89 @@
+import type { Difference } from '../../intune/compare/index.ts';
+import type { PlanEntry } from './planning/plan.ts';
+import { type RestoreProblem, isBlocker, isShortfall } from './planning/problems.ts';
+import type { Json, JsonObject } from '../../core/json.ts';
+import type { LinkKey } from '../../core/links.ts';
+import { type ReasonCode, reasonCodes, reasons } from '../../core/reason-codes.ts';
+import type { RunItem } from '../../runs/run-items.ts';
+
+/** An item is one table row, so long values and long lists are cut. The plan keeps them whole. */
+const MAX_VALUE_LENGTH = 2000;
+const MAX_LIST_LENGTH = 60_000;
+
+const linksByCode: Partial<Record<RestoreProblem['code'], LinkKey[]>> = {
+  ambiguous_match: ['restore.add_mappings'],
+  foreign_id: ['restore.add_mappings'],
+  reference_unresolved: ['restore.add_mappings'],
+  item_incomplete: ['backup.create'],
+  superseded: ['restore.add_mappings'],
+};
+
+export function reasonOf(code: Json | undefined): ReasonCode {
+  return reasonCodes.find((reason) => reason === code) ?? 'restore_refused';
+}
+
+/** A denial whose cause is known to be another does not send anyone to look for a licence. */
+export function stepsFor(reason: ReasonCode, message: string): readonly LinkKey[] {
+  const isOtherCause = reason === 'provider_access_denied' && !message.includes('licence');
+  return isOtherCause ? ['run.review_items'] : reasons[reason].nextSteps;
+}
+
+function nextStepsOf({ code, message }: RestoreProblem): readonly LinkKey[] {
+  const reason = reasonOf(code);
+  return (
+    linksByCode[code] ??
+    (reason === 'restore_refused' ? ['restore.preview'] : stepsFor(reason, message))
+  );
+}
+
+function shortened(value: Json): Json {
+  const text = typeof value === 'string' ? value : JSON.stringify(value);
+  return text.length > MAX_VALUE_LENGTH
+    ? `${text.slice(0, MAX_VALUE_LENGTH)}… (${text.length} characters)`
+    : value;
+}
+
+function fitting(list: readonly JsonObject[]): JsonObject[] {
+  let length = 0;
+  return list.filter((one) => (length += JSON.stringify(one).length) <= MAX_LIST_LENGTH);
+}
+
+export function shown(differences: readonly Difference[]): JsonObject[] {
+  return fitting(
+    differences.map(({ path, from, to }) => ({ path, from: shortened(from), to: shortened(to) })),
+  );
+}
+
+/** The gravest problem gives the item its reason and its next step. */
+export function verdictOn(all: readonly RestoreProblem[]): RunItem {
+  const problems = [...new Map(all.map((problem) => [problem.message, problem])).values()];
+  const gravest = problems.find(isBlocker) ?? problems.find(isShortfall);
+  return {
+    reason_code: gravest?.code ?? null,
+    message: gravest?.message ?? null,
+    next_steps: gravest ? [...nextStepsOf(gravest)] : [],
+    problems: fitting(problems.map((problem) => ({ ...problem }))),
+  };
+}
+
+export function entryItem(entry: PlanEntry): RunItem {
+  return {
+    item_id: entry.itemId,
+    collection: entry.collection,
+    name: entry.name,
+    source_id: entry.sourceId,
+    target_id: entry.targetId,
+    action: entry.action,
+    differences: shown(entry.differences),
+    difference_count: entry.differences.length,
+    ...verdictOn(entry.problems),
+  };
+}
+
+export function countBy<Key extends string>(
+  keys: readonly Key[],
+  values: readonly unknown[],
+): Record<Key, number> {
+  const counts = keys.map((key) => [key, values.filter((value) => value === key).length]);
+  return Object.fromEntries(counts) as Record<Key, number>;
+}

@@ -1,0 +1,91 @@
+/** What a completed run is worth telling, and which standing problems it shows to be over. */
+import { defaultConnectionId } from '../../connections/connection-set.ts';
+import type { Drifted } from '../policies/drift.ts';
+import { digestOf, isJsonObject, type JsonObject, textOf } from '../../core/json.ts';
+import type { LinkKey } from '../../core/links.ts';
+import type { Run } from '../../runs/run.ts';
+import type { Tenant } from '../../connections/tenant.ts';
+import type { EventType } from './event.ts';
+import type { Standing } from './outbox.ts';
+
+export interface News {
+  readonly type: EventType;
+  readonly headline: string;
+  readonly message: string;
+  readonly details: JsonObject;
+  readonly nextSteps: readonly LinkKey[];
+  readonly standing?: Standing | undefined;
+}
+
+export type Finding = News | { readonly clears: string };
+
+const MAX_NAMED_CHANGES = 10;
+const MAX_NAME_LENGTH = 200;
+
+const troubles: Partial<Record<Run['outcome'], { type: EventType; words: string }>> = {
+  blocked: { type: 'run.blocked', words: 'is blocked' },
+  failed: { type: 'run.failed', words: 'failed' },
+  partially_succeeded: { type: 'run.partially_succeeded', words: 'succeeded only in part' },
+};
+
+/** Undefined for work that no schedule repeats: each import or restore is news of its own. */
+function topicOf(run: Run, tenant: Tenant | undefined): string | undefined {
+  if (!tenant || run.type.startsWith('restore.')) return undefined;
+  const { provider, provider_connection_id: id } = run.context;
+  // A run with no connection and a later one through the default are the same scheduled job.
+  const connection = id === defaultConnectionId(tenant, provider ?? '') ? null : id;
+  return digestOf([tenant.id, run.type, run.parameters, connection]);
+}
+
+export function outcomeFinding(run: Run, tenant: Tenant | undefined): Finding | undefined {
+  const topic = topicOf(run, tenant);
+  const trouble = troubles[run.outcome];
+  if (!trouble) return topic && run.outcome === 'succeeded' ? { clears: topic } : undefined;
+  const cause = digestOf([run.outcome, run.reason_code, run.context.provider_connection_id]);
+  return {
+    type: trouble.type,
+    headline: `${run.type} ${trouble.words}`,
+    message: run.message || `The run ${trouble.words}.`,
+    details: {},
+    nextSteps: run.next_steps,
+    standing: topic ? { topic, cause } : undefined,
+  };
+}
+
+export function expiryFinding(run: Run): Finding | undefined {
+  const credential = run.type === 'provider.health_check' ? run.result?.credential : undefined;
+  if (!isJsonObject(credential)) return undefined;
+  const topic = digestOf(['credential', run.context.provider_connection_id]);
+  const expires_at = textOf(credential.expires_at);
+  if (!credential.expiring || !expires_at) return { clears: topic };
+  return {
+    type: 'credential.expiring',
+    headline: 'a credential is about to expire',
+    message: `The connection's credential expires on ${expires_at.slice(0, 10)}. Rotate or replace it.`,
+    details: { expires_at },
+    nextSteps: run.next_steps,
+    standing: { topic, cause: expires_at },
+  };
+}
+
+export function driftFinding(drift: readonly Drifted[]): Finding | undefined {
+  if (drift.length === 0) return undefined;
+  const count = (kind: Drifted['change']): number =>
+    drift.filter(({ change }) => change === kind).length;
+  const [added, modified, removed] = [count('added'), count('modified'), count('removed')];
+  const changes = drift
+    .slice(0, MAX_NAMED_CHANGES)
+    .map((one) => ({ ...one, name: one.name.replaceAll(/\s+/g, ' ').slice(0, MAX_NAME_LENGTH) }));
+  const unnamed = drift.length - changes.length;
+  return {
+    type: 'drift.detected',
+    headline: 'policies have changed',
+    message: [
+      `${added} added, ${modified} modified, ${removed} removed.`,
+      ...changes.map(({ change, name }) => `${change}: ${name}`),
+      ...(unnamed > 0 ? [`and ${unnamed} more`] : []),
+    ].join('\n'),
+    details: { added, modified, removed, changes },
+    nextSteps: ['run.review_items'],
+  };
+}

@@ -1,0 +1,93 @@
+import { driftOf } from '../policies/drift.ts';
+import { now } from '../../core/ids.ts';
+import { logError } from '../../core/log.ts';
+import { awaitRun } from '../../runs/await-run.ts';
+import type { RunObserver } from '../../runs/end-run.ts';
+import { nextSteps } from '../../core/links.ts';
+import type { Run } from '../../runs/run.ts';
+import type { Services } from '../../app.ts';
+import type { Tenant } from '../../connections/tenant.ts';
+import { attemptDelivery } from './deliver.ts';
+import type { WebhookEvent } from './event.ts';
+import { driftFinding, expiryFinding, type News, outcomeFinding } from './findings.ts';
+import { type Delivery, newDelivery, Outbox } from './outbox.ts';
+import { type Webhook, webhooksOf } from './webhook-store.ts';
+
+const COMPLETION_WAIT_MS = 2125;
+
+function eventOf(
+  { settings }: Services,
+  run: Run,
+  tenant: Tenant | undefined,
+  news: News,
+): WebhookEvent {
+  const { id, type, outcome, reason_code, workspace } = run;
+  const connectionId = run.context.provider_connection_id;
+  const scope = { workspace, tenantId: run.tenant_id, connectionId, runId: id };
+  return {
+    type: news.type,
+    timestamp: run.completed_at ?? now(),
+    data: {
+      workspace,
+      title: `${tenant?.name ?? workspace}: ${news.headline}`,
+      message: news.message,
+      tenant: tenant ? { id: tenant.id, name: tenant.name } : null,
+      run: { id, type, outcome, reason_code, connection_id: connectionId },
+      details: news.details,
+      next_steps: nextSteps(settings.TENANTOPS_PORTAL_URL, news.nextSteps, scope),
+    },
+  };
+}
+
+/** Lets the run complete first, so that a receiver that looks it up finds what it was told. */
+async function makeFirstAttempts(
+  services: Services,
+  run: Run,
+  webhooks: readonly Webhook[],
+  deliveries: readonly Delivery[],
+): Promise<void> {
+  await awaitRun(services.runs, await services.runs.get(run), COMPLETION_WAIT_MS);
+  const outbox = new Outbox(services, run.workspace);
+  await Promise.all(
+    webhooks.map(async (webhook) => {
+      for (const delivery of deliveries.filter(({ webhook_id }) => webhook_id === webhook.id)) {
+        await attemptDelivery(services, outbox, webhook, delivery);
+      }
+    }),
+  );
+}
+
+async function notify(services: Services, run: Run): Promise<void> {
+  const webhooks = await webhooksOf(services, run.workspace);
+  if (webhooks.length === 0) return;
+  const tenant = run.tenant_id
+    ? await services.tenants.find(run.workspace, run.tenant_id)
+    : undefined;
+  const wantsDrift = webhooks.some(({ events }) => events.includes('drift.detected'));
+  const findings = [
+    outcomeFinding(run, tenant),
+    expiryFinding(run),
+    driftFinding(wantsDrift ? await driftOf(services, run) : []),
+  ].filter((finding) => finding !== undefined);
+
+  const outbox = new Outbox(services, run.workspace);
+  const added: Delivery[] = [];
+  for (const finding of findings) {
+    if ('clears' in finding) {
+      await outbox.clear(finding.clears);
+      continue;
+    }
+    const event = eventOf(services, run, tenant, finding);
+    const deliveries = webhooks
+      .filter(({ events }) => events.includes(finding.type))
+      .map(({ id }) => newDelivery(run.id, id, event));
+    added.push(...(await outbox.add(deliveries, finding.standing)));
+  }
+  if (added.length === 0) return;
+  // Not awaited, so that no receiver delays the run. If the process ends first, the timer delivers.
+  makeFirstAttempts(services, run, webhooks, added).catch((error: unknown) => {
+    logError('webhook.first_attempt_failed', error, { run_id: run.id });
+  });
+}
+
+export const runObservers: readonly RunObserver[] = [notify];

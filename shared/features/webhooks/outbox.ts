@@ -1,0 +1,147 @@
+import { derivedId, newestFirst, now } from '../../core/ids.ts';
+import type { Services } from '../../app.ts';
+import type { Row } from '../../core/storage/entity.ts';
+import { CONFLICT, optimistically } from '../../core/storage/optimistic.ts';
+import type { Page, PageRequest } from '../../core/storage/page.ts';
+import type { Removal, Table, Write } from '../../core/storage/table.ts';
+import type { WebhookEvent } from './event.ts';
+import type { AttemptError } from './post.ts';
+
+export const deliveryStatuses = ['pending', 'delivered', 'failed'] as const;
+
+export interface Attempt {
+  readonly at: string;
+  /** The receiver's HTTP status, if it answered. */
+  readonly status: number | null;
+  readonly error: AttemptError | null;
+}
+
+export interface Delivery {
+  /** Sent as `webhook-id`, the same in every attempt. */
+  readonly id: string;
+  readonly webhook_id: string;
+  readonly event: WebhookEvent;
+  readonly status: (typeof deliveryStatuses)[number];
+  readonly attempts: readonly Attempt[];
+  readonly next_attempt_at: string | null;
+  readonly created_at: string;
+}
+
+export type DeliveryKey = Pick<Delivery, 'id' | 'webhook_id'>;
+
+/** A problem that lasts. Each webhook hears of it once, and again when its `cause` differs. */
+export interface Standing {
+  readonly topic: string;
+  readonly cause: string;
+}
+
+interface StandingRow {
+  readonly cause: string;
+  readonly told: readonly string[];
+}
+
+/** Pending deliveries have a second, small row, so that the timer need not read the history. */
+type Due = DeliveryKey & { readonly at: string };
+
+const DELIVERY = 'delivery|';
+const DUE = 'due|';
+const STANDING = 'standing|';
+
+const deliveryKey = ({ webhook_id, id }: DeliveryKey): string =>
+  `${DELIVERY}${webhook_id}|${newestFirst(id)}`;
+const dueKey = ({ id }: DeliveryKey): string => DUE + id;
+
+function writesOf(delivery: Delivery, before?: Row<Delivery>): (Write | Removal)[] {
+  const { id, webhook_id, status, next_attempt_at: at } = delivery;
+  const ifEtag = before?.etag ?? null;
+  const write = { key: deliveryKey(delivery), value: delivery, columns: { status }, ifEtag };
+  if (at) return [write, { key: dueKey(delivery), value: { id, webhook_id, at } }];
+  return before?.value.next_attempt_at ? [write, { remove: dueKey(delivery) }] : [write];
+}
+
+/** The same for the same source, so that an event told twice is delivered once. */
+export function newDelivery(sourceId: string, webhookId: string, event: WebhookEvent): Delivery {
+  const at = now();
+  return {
+    id: derivedId(sourceId, `${event.type} ${webhookId}`),
+    webhook_id: webhookId,
+    event,
+    status: 'pending',
+    attempts: [],
+    next_attempt_at: at,
+    created_at: at,
+  };
+}
+
+/** A workspace's deliveries and standing problems. They share a partition, and so transactions. */
+export class Outbox {
+  readonly #table: Table;
+
+  constructor(
+    { storage }: Pick<Services, 'storage'>,
+    readonly workspace: string,
+  ) {
+    this.#table = storage.table('deliveries');
+  }
+
+  /** Stores those of the deliveries that are news to their webhook, and returns them. */
+  add(deliveries: readonly Delivery[], standing?: Standing): Promise<Delivery[]> {
+    return optimistically(async () => {
+      const key = standing && STANDING + standing.topic;
+      const row = key ? await this.#table.get<StandingRow>(this.workspace, key) : undefined;
+      const told = row && row.value.cause === standing?.cause ? row.value.told : [];
+      const untold = deliveries.filter(({ webhook_id }) => !told.includes(webhook_id));
+      const stored = await Promise.all(untold.map((delivery) => this.find(delivery)));
+      const news = untold.filter((_delivery, index) => !stored[index]);
+      const changes = news.flatMap((delivery) => writesOf(delivery));
+      if (key && (news.length > 0 || (row && told.length === 0))) {
+        const value = { cause: standing.cause, told: deliveries.map((one) => one.webhook_id) };
+        changes.push({ key, value, ifEtag: row?.etag ?? null });
+      }
+      return (await this.#table.commit(this.workspace, changes)) ? news : CONFLICT;
+    });
+  }
+
+  clear(topic: string): Promise<void> {
+    return this.#table.remove(this.workspace, [STANDING + topic]);
+  }
+
+  find(key: DeliveryKey): Promise<Row<Delivery> | undefined> {
+    return this.#table.get(this.workspace, deliveryKey(key));
+  }
+
+  /** False if the delivery has changed since it was read. */
+  replace(row: Row<Delivery>, delivery: Delivery): Promise<boolean> {
+    return this.#table.commit(this.workspace, writesOf(delivery, row));
+  }
+
+  /** Oldest first. */
+  async due(): Promise<DeliveryKey[]> {
+    const rows = await this.#table.all<Due>(this.workspace, { prefix: DUE });
+    const present = now();
+    return rows.map((row) => row.value).filter(({ at }) => at <= present);
+  }
+
+  /** Newest first. */
+  page(
+    webhookId: string,
+    status: Delivery['status'] | undefined,
+    request: PageRequest,
+  ): Promise<Page<Delivery>> {
+    const prefix = `${DELIVERY}${webhookId}|`;
+    return this.#table.page(this.workspace, { ...request, prefix, where: { status } });
+  }
+
+  async remove(key: DeliveryKey): Promise<void> {
+    await this.#table.remove(this.workspace, [deliveryKey(key), dueKey(key)]);
+  }
+
+  /** Removes the deliveries that have ended and that `isSpent` picks. */
+  async prune(isSpent: (delivery: Delivery) => boolean): Promise<void> {
+    const keys: string[] = [];
+    for await (const row of this.#table.scan<Delivery>(this.workspace, { prefix: DELIVERY })) {
+      if (row.value.status !== 'pending' && isSpent(row.value)) keys.push(row.key);
+    }
+    await this.#table.remove(this.workspace, keys);
+  }
+}

@@ -1,0 +1,49 @@
+import { logError } from '../../core/log.ts';
+import { isTransientStorageError } from '../../core/storage/errors.ts';
+
+const AT_ONCE = 8;
+
+/** One record that cannot be deleted must not keep the others for ever. An outage ends the firing. */
+export function passOver(error: unknown): void {
+  if (isTransientStorageError(error)) throw error;
+  logError('retention.failed', error);
+}
+
+/** What one firing may do. It always allows a first group, so that every firing gets somewhere. */
+export class Budget {
+  spent = 0;
+  /** Some work was left for the next firing. */
+  ranOut = false;
+
+  constructor(
+    private readonly most: number,
+    private readonly deadline: number,
+  ) {}
+
+  get isEmpty(): boolean {
+    return this.spent >= this.most || Date.now() > this.deadline;
+  }
+
+  /** Works through the items in order, a few at once, and gives the last one that it got to. */
+  async spendOn<T>(
+    items: AsyncIterable<T> | Iterable<T>,
+    work: (item: T) => Promise<void>,
+  ): Promise<T | undefined> {
+    let group: T[] = [];
+    let last: T | undefined;
+    const finishGroup = async (): Promise<void> => {
+      await Promise.all(group.map((item) => work(item).catch(passOver)));
+      this.spent += group.length;
+      group = [];
+    };
+    for await (const item of items) {
+      this.ranOut = group.length === 0 && this.spent > 0 && this.isEmpty;
+      if (this.ranOut) break;
+      group.push(item);
+      last = item;
+      if (group.length === AT_ONCE) await finishGroup();
+    }
+    await finishGroup();
+    return last;
+  }
+}

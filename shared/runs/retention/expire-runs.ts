@@ -1,0 +1,97 @@
+/** Runs, and all that is kept under a run's id. */
+import { v7 } from 'uuid';
+import { chunksOf } from '../../core/async.ts';
+import { operationOf } from '../operation.ts';
+import type { Claim } from '../run-store.ts';
+import type { Run } from '../run.ts';
+import { IDEMPOTENCY_PREFIX } from '../start-gate.ts';
+import type { Pass } from './pass.ts';
+
+/** Which histories are purged: those of runs below `floor`, and those from `at` up to `top`. */
+interface HistoryMark {
+  readonly floor: string;
+  readonly sweep?: { readonly top: string; readonly at: string };
+}
+
+const KEYS_PER_TRANSACTION = 100;
+
+/** Ids sort by time, so runs made before this time have lower ids. */
+function idAt(time: string): string {
+  return v7({ msecs: Date.parse(time), random: new Uint8Array(16) });
+}
+
+export async function expireIdempotencyKeys(pass: Pass, workspace: string): Promise<void> {
+  const { table } = pass.services.runs;
+  const expired: string[] = [];
+  for await (const { key, value } of table.scan<Claim>(workspace, { prefix: IDEMPOTENCY_PREFIX })) {
+    if (value.created_at < pass.cutoffs.history) expired.push(key);
+  }
+  await pass.budget.spendOn(chunksOf(expired, KEYS_PER_TRANSACTION), (keys) =>
+    table.remove(workspace, keys),
+  );
+}
+
+/** False while the orchestration still sleeps, as it can after its run was cancelled. */
+async function purgeHistory({ orchestrations }: Pass, run: Run): Promise<boolean> {
+  const state = await orchestrations.stateOf(run.id);
+  if (state === 'ended') await orchestrations.purge(run.id);
+  return state !== 'live';
+}
+
+/** Each history is tried once. One that is passed over here goes when its run does. */
+export async function expireHistories(pass: Pass, workspace: string): Promise<void> {
+  const { services, marks, cutoffs, budget } = pass;
+  const mark = (await marks.get<HistoryMark>(workspace, 'history'))?.value ?? { floor: '' };
+  const { floor, sweep = { top: idAt(cutoffs.history), at: idAt(cutoffs.history) } } = mark;
+  async function* unpurged(): AsyncGenerator<Run> {
+    for await (const run of services.runs.completedBefore(workspace, sweep.at)) {
+      if (run.id < floor) return;
+      yield run;
+    }
+  }
+  const last = await budget.spendOn(unpurged(), async (run) => {
+    await purgeHistory(pass, run);
+  });
+  const value: HistoryMark = budget.ranOut
+    ? { floor, sweep: { ...sweep, at: last?.id ?? sweep.at } }
+    : { floor: sweep.top };
+  await marks.commit(workspace, [{ key: 'history', value }]);
+}
+
+/** The row goes last, so that the next pass finds a run whose deletion was cut short. */
+async function removeRun(pass: Pass, run: Run): Promise<void> {
+  const { runs, runItems, storage } = pass.services;
+  if (!(await purgeHistory(pass, run))) return;
+  await Promise.all([runItems.removeAll(run.id), storage.blobs('plans').removeFolder(run.id)]);
+  await runs.remove(run);
+}
+
+export async function expireRuns(pass: Pass, workspace: string): Promise<void> {
+  const { services, cutoffs, budget } = pass;
+  // A restore reads the plan of an earlier run for as long as it is active.
+  const writers = (await services.runs.active(workspace)).filter(
+    (run) => operationOf(services, run).writes,
+  );
+  async function* expired(): AsyncGenerator<Run> {
+    for await (const run of services.runs.completedBefore(workspace, idAt(cutoffs.runs))) {
+      const isSpared = writers.some((writer) => writer.tenant_id === run.tenant_id);
+      if (!isSpared && (run.completed_at ?? '') < cutoffs.runs) yield run;
+    }
+  }
+  await budget.spendOn(expired(), (run) => removeRun(pass, run));
+}
+
+/** A run deletes its scratch blobs when it ends. These were left by a crash or a refused upload. */
+export async function expireScratch(pass: Pass, workspaces: readonly string[]): Promise<void> {
+  const { runs, work } = pass.services;
+  const old = (await work.list('')).filter(
+    ({ modifiedAt }) => modifiedAt.toISOString() < pass.cutoffs.scratch,
+  );
+  if (old.length === 0) return;
+  const active = new Set<string | undefined>();
+  for (const workspace of workspaces) {
+    for (const run of await runs.active(workspace)) active.add(run.id);
+  }
+  const leftovers = old.filter(({ name }) => !active.has(name.split('/')[0]));
+  await pass.budget.spendOn(leftovers, ({ name }) => work.remove(name));
+}

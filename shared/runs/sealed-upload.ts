@@ -1,0 +1,47 @@
+import { createHash } from 'node:crypto';
+import { newId } from '../core/ids.ts';
+import type { Orchestrations, RunKey } from './run.ts';
+import { startRun, type Started, type StartRequest } from './start-gate.ts';
+import type { Services } from '../app.ts';
+
+/** The name under which `startWithUpload` leaves the upload for the run. */
+export const UPLOAD = 'upload';
+
+export async function putSealed(
+  services: Services,
+  run: RunKey,
+  name: string,
+  bytes: Buffer,
+): Promise<void> {
+  const sealer = await services.sealingKeys.sealer(run.workspace);
+  await services.work.putBytes(`${run.id}/${name}`, Buffer.from(sealer.seal(bytes), 'latin1'));
+}
+
+export async function getSealed(services: Services, run: RunKey, name: string): Promise<Buffer> {
+  const sealed = await services.work.findBytes(`${run.id}/${name}`);
+  if (!sealed) throw new Error(`The run's ${name} is missing.`);
+  return services.sealingKeys.open(run.workspace, sealed.toString('latin1'));
+}
+
+/**
+ * Starts a run on an upload, which may hold secrets and so waits sealed. The run gets a keyed
+ * fingerprint of it as a parameter, so that only the same upload counts as the same run.
+ */
+export async function startWithUpload(
+  services: Services,
+  orchestrations: Orchestrations,
+  request: StartRequest,
+  upload: Buffer,
+): Promise<Started> {
+  const key = { workspace: request.workspace, id: newId() };
+  const sealer = await services.sealingKeys.sealer(key.workspace);
+  const fingerprint = sealer.fingerprint(createHash('sha256').update(upload).digest('hex'));
+  await putSealed(services, key, UPLOAD, upload);
+  try {
+    const parameters = { ...request.parameters, upload: fingerprint };
+    return await startRun(services, orchestrations, { ...request, parameters, runId: key.id });
+  } finally {
+    // Asked of the store, because a start that threw may still have made the run.
+    if (!(await services.runs.find(key))) await services.work.removeFolder(key.id);
+  }
+}
