@@ -1,60 +1,94 @@
+/** The list of features, and the composition root. */
 import { ManagedIdentityCredential } from '@azure/identity';
+import { TenantStore } from './connections/tenant-store.ts';
 import { createTokenVerifier, type TokenVerifier } from './core/access/token-verifier.ts';
 import { WorkspaceStore } from './core/access/workspace-store.ts';
-import { BackupStore } from './features/backups/backup-store.ts';
-import { CredentialStore } from './core/vault/credential-store.ts';
-import { ProviderGateway } from './microsoft/provider-gateway.ts';
-import type { Operation } from './runs/operation.ts';
-import { PolicyStore } from './features/policies/policy-store.ts';
-import type { RunObserver } from './runs/end-run.ts';
-import { RunItems } from './runs/run-items.ts';
-import { RunStore } from './runs/run-store.ts';
 import type { Settings } from './core/settings.ts';
-import type { Blobs } from './core/storage/blobs.ts';
 import { SealingKeys } from './core/storage/sealing-keys.ts';
 import { Storage } from './core/storage/storage.ts';
-import type { Table } from './core/storage/table.ts';
-import { TenantStore } from './connections/tenant-store.ts';
+import { CredentialStore } from './core/vault/credential-store.ts';
+import { backupsFeature, BackupStore } from './features/backups/index.ts';
+import {
+  fleetFeature,
+  type FleetServices,
+  forgetBackup,
+  SummaryStore,
+} from './features/fleet/index.ts';
+import { healthFeature } from './features/health/index.ts';
+import { importFeature } from './features/import/index.ts';
+import {
+  inventoryFeature,
+  type InventoryServices,
+  InventoryStore,
+} from './features/inventory/index.ts';
+import {
+  FirstListingStore,
+  policiesFeature,
+  type PolicyServices,
+  PolicyStore,
+  ScopeTagStore,
+} from './features/policies/index.ts';
+import { rbacFeature } from './features/rbac/index.ts';
+import { PlanStore, restoreFeature, type RestoreServices } from './features/restore/index.ts';
+import { rotationFeature } from './features/rotation/index.ts';
+import { type ScheduleServices, ScheduleStore } from './features/schedules/index.ts';
+import { Outbox, type WebhookServices, webhooksFeature } from './features/webhooks/index.ts';
+import { ProviderGateway } from './microsoft/provider-gateway.ts';
+import type { Feature } from './runs/feature.ts';
+import type { Operation } from './runs/operation.ts';
+import type { RetentionTask } from './runs/retention/pass.ts';
+import { RunItems } from './runs/run-items.ts';
+import { RunStore } from './runs/run-store.ts';
 
-export interface Registrations {
-  readonly operations: readonly Operation[];
-  readonly observers: readonly RunObserver[];
-}
-
-export interface Services extends Registrations {
-  readonly settings: Settings;
+export interface Services
+  extends
+    FleetServices,
+    InventoryServices,
+    PolicyServices,
+    RestoreServices,
+    ScheduleServices,
+    WebhookServices {
   readonly verifyToken: TokenVerifier;
-  readonly storage: Storage;
-  /** Workspaces, members, tenants and the audit trail. A workspace is one partition. */
-  readonly config: Table;
-  /** Scratch blobs under `<run id>/`, deleted when the run completes. */
-  readonly work: Blobs;
-  readonly vault: CredentialStore;
-  readonly sealingKeys: SealingKeys;
-  readonly gateway: ProviderGateway;
-  readonly workspaces: WorkspaceStore;
-  readonly tenants: TenantStore;
-  readonly runs: RunStore;
-  readonly runItems: RunItems;
-  readonly backups: BackupStore;
-  readonly policies: PolicyStore;
+  readonly retention: readonly RetentionTask[];
 }
 
-/** The composition root. */
-export function createServices(settings: Settings, registrations: Registrations): Services {
+/** Observers are told in this order. */
+const features: readonly Feature<Services>[] = [
+  healthFeature,
+  rotationFeature,
+  inventoryFeature,
+  policiesFeature,
+  backupsFeature,
+  importFeature,
+  restoreFeature,
+  rbacFeature,
+  fleetFeature,
+  webhooksFeature,
+];
+
+export const operations: readonly Operation<Services>[] = features.flatMap(
+  (feature) => feature.operations ?? [],
+);
+
+/** `outside` has the operations that live beyond `shared/`. */
+export function createServices(
+  settings: Settings,
+  outside: readonly Operation<Services>[] = [],
+): Services {
   const clientId = settings.AZURE_CLIENT_ID;
   const identity = new ManagedIdentityCredential(clientId ? { clientId } : {});
   const storage = new Storage(settings, identity);
   const config = storage.table('config');
   const vault = new CredentialStore(settings.TENANTOPS_KEY_VAULT_URL, identity);
   const sealingKeys = new SealingKeys(config, vault);
-  return {
-    ...registrations,
+  const services: Services = {
+    operations: [...operations, ...outside],
+    observers: features.flatMap((feature) => feature.observers ?? []),
+    retention: features.flatMap((feature) => feature.retention ?? []),
+
     settings,
     verifyToken: createTokenVerifier(settings),
-    storage,
     config,
-    work: storage.blobs('work'),
     vault,
     sealingKeys,
     gateway: new ProviderGateway(settings, identity),
@@ -62,7 +96,26 @@ export function createServices(settings: Settings, registrations: Registrations)
     tenants: new TenantStore(config),
     runs: new RunStore(storage.table('runs')),
     runItems: new RunItems(storage.table('runitems')),
+    work: storage.blobs('work'),
+    retentionMarks: storage.table('retention'),
+
     backups: new BackupStore(storage.table('backups'), storage.blobs('backups'), sealingKeys),
+    plans: new PlanStore(storage.blobs('plans')),
     policies: new PolicyStore(storage.table('policies'), storage.blobs('policies')),
+    scopeTags: new ScopeTagStore(storage.blobs('scope-tags')),
+    firstListings: new FirstListingStore(storage.table('fleet')),
+    summaries: new SummaryStore(storage.table('fleet')),
+    schedules: new ScheduleStore(config),
+    inventoryOf: (tenantId) =>
+      new InventoryStore(storage.table('inventory'), storage.blobs('inventory'), tenantId),
+    outboxOf: (workspace) => new Outbox(storage.table('deliveries'), workspace),
+
+    // What a lower layer must ask of a higher one.
+    isConnectionInUse: (...connection) => services.runs.usesConnection(...connection),
+    heldObjects: async (tenant, collection) =>
+      (await services.policies.holdsObjects(tenant.id, collection)) ||
+      services.backups.heldObjects(tenant, collection),
+    beforeBackupDeletion: (backup) => forgetBackup(services, backup),
   };
+  return services;
 }

@@ -1,16 +1,16 @@
 /** What the backfill does to one tenant, as a pure function of the export and the stored row. */
-import type { AuditEvent } from '../../shared/core/access/audit.ts';
-import * as set from '../../shared/connections/connection-set.ts';
 import {
   type Connection,
   type Credential,
   MICROSOFT,
   UNKNOWN_HEALTH,
 } from '../../shared/connections/connection.ts';
+import * as set from '../../shared/connections/connection-set.ts';
 import type { OpenCredential } from '../../shared/connections/credential-input.ts';
 import { connectionEvent, credentialEvent } from '../../shared/connections/manage-connections.ts';
-import { stableId } from '../../shared/core/ids.ts';
 import { revised, type Tenant } from '../../shared/connections/tenant.ts';
+import type { AuditEvent } from '../../shared/core/access/audit.ts';
+import { stableId } from '../../shared/core/ids.ts';
 import type { LegacyConnection, LegacyCredential, LegacyTenant } from './legacy/records.ts';
 
 export type Change = 'default_created' | 'default_selected' | 'credential_added' | 'unchanged';

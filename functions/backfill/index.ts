@@ -1,14 +1,11 @@
 import { PLATFORM_WORKSPACE } from '../../shared/core/access/workspace-store.ts';
 import { startWithUpload } from '../../shared/runs/sealed-upload.ts';
-import type { Operation } from '../../shared/runs/operation.ts';
 import { startRun } from '../../shared/runs/start-gate.ts';
 import { route, type Route } from '../http/kit/route.ts';
 import { idempotencyKeyOf, startedReply } from '../http/kit/run-reply.ts';
 import { readBackfillForm } from './form.ts';
 import { readExport } from './legacy/read-export.ts';
 import { cutoverBackfill } from './operation.ts';
-
-export const backfillOperations: readonly Operation[] = [cutoverBackfill];
 
 export const backfillRoutes: Route[] = [
   route({

@@ -1,16 +1,16 @@
-import { findConnection } from '../../shared/connections/connection-set.ts';
 import type { Connection, Credential } from '../../shared/connections/connection.ts';
+import { findConnection } from '../../shared/connections/connection-set.ts';
 import type { OpenCredential } from '../../shared/connections/credential-input.ts';
-import type { SecretReference } from '../../shared/core/vault/credential-store.ts';
 import { noteRetirement, settleRetirement } from '../../shared/connections/retired-secrets.ts';
-import { digestOf } from '../../shared/core/json.ts';
-import { stableId } from '../../shared/core/ids.ts';
-import { Problem } from '../../shared/core/problem.ts';
-import type { Run } from '../../shared/runs/run.ts';
-import type { Services } from '../../shared/app.ts';
-import { CONFLICT, optimistically } from '../../shared/core/storage/optimistic.ts';
-import { tenantEvent } from '../../shared/connections/tenant-store.ts';
 import { newTenant, type Tenant } from '../../shared/connections/tenant.ts';
+import { tenantEvent } from '../../shared/connections/tenant-store.ts';
+import { stableId } from '../../shared/core/ids.ts';
+import { digestOf } from '../../shared/core/json.ts';
+import { Problem } from '../../shared/core/problem.ts';
+import { CONFLICT, optimistically } from '../../shared/core/storage/optimistic.ts';
+import type { SecretReference } from '../../shared/core/vault/credential-store.ts';
+import type { Run } from '../../shared/runs/run.ts';
+import type { RunServices } from '../../shared/runs/services.ts';
 import { type CutoverTenant, decide } from './decide.ts';
 import type { LegacyTenant } from './legacy/records.ts';
 import { archivedItem, passedOverItem, tenantItem, type TenantItem } from './report.ts';
@@ -19,7 +19,7 @@ import type { SecretWriter } from './secret-writer.ts';
 export type TenantKey = Pick<Tenant, 'workspace' | 'id'>;
 
 export interface Mover {
-  readonly services: Services;
+  readonly services: RunServices;
   readonly run: Run;
   /** Undefined in a dry run, which writes nothing. */
   readonly secrets: SecretWriter | undefined;
@@ -122,7 +122,7 @@ async function moveOnce(
   return isAsRehearsed ? { tenant: decision.tenant, item } : CONFLICT;
 }
 
-async function retireUnused(services: Services, tenant: Tenant, loose: Loose[]): Promise<void> {
+async function retireUnused(services: RunServices, tenant: Tenant, loose: Loose[]): Promise<void> {
   for (const [id, secret] of loose) {
     if (findConnection(tenant, id)?.credential?.secret?.version === secret.version) continue;
     await settleRetirement(services, await noteRetirement(services, tenant, id, secret));

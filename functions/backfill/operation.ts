@@ -1,8 +1,8 @@
 import pLimit from 'p-limit';
 import * as z from 'zod';
 import type { LocalOperation } from '../../shared/runs/operation.ts';
-import { itemKey } from '../../shared/runs/run-items.ts';
 import type { Ending } from '../../shared/runs/run.ts';
+import { itemKey } from '../../shared/runs/run-items.ts';
 import { type Mover, moveTenant } from './move-tenant.ts';
 import { passedOverItem, type Result, type TenantItem } from './report.ts';
 import { SecretWriter } from './secret-writer.ts';
@@ -72,6 +72,7 @@ function endingOf({ counts, notes }: State): Ending {
 
 export const cutoverBackfill: LocalOperation<{ dry_run: boolean; upload?: string }, State> = {
   type: 'cutover.backfill',
+  label: 'Backfill',
   description: "Imports the legacy system's tenants and moves their secrets into Key Vault.",
   role: 'owner',
   // A second worker would find the turn taken and store a wait, which voids the first one's step.

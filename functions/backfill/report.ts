@@ -1,7 +1,7 @@
-import * as set from '../../shared/connections/connection-set.ts';
 import { type Connection, MICROSOFT } from '../../shared/connections/connection.ts';
-import type { LinkKey } from '../../shared/core/links.ts';
+import * as set from '../../shared/connections/connection-set.ts';
 import type { Tenant } from '../../shared/connections/tenant.ts';
+import type { LinkKey } from '../../shared/core/links.ts';
 import type { Change, Decision } from './decide.ts';
 import type { LegacyTenant, PassedOver } from './legacy/records.ts';
 

@@ -1,9 +1,9 @@
-import { KeyedQueue } from '../../shared/core/async.ts';
 import type { Connection, Credential } from '../../shared/connections/connection.ts';
 import type { OpenCredential } from '../../shared/connections/credential-input.ts';
-import { Lease } from '../../shared/runs/lease.ts';
+import { KeyedQueue } from '../../shared/core/async.ts';
 import { ReasonedError } from '../../shared/core/reason-codes.ts';
-import type { Services } from '../../shared/app.ts';
+import { Lease } from '../../shared/runs/lease.ts';
+import type { RunServices } from '../../shared/runs/services.ts';
 
 /** Key Vault takes 300 writes in 10 seconds. The rest is left for people who are at work. */
 const WRITES_PER_WINDOW = 280;
@@ -28,7 +28,7 @@ export class SecretWriter {
   #bursts: Burst[] = [];
   #writes = 0;
 
-  constructor(private readonly services: Services) {
+  constructor(private readonly services: RunServices) {
     this.#lease = new Lease(services.runs.table, 'cutover', services.settings.TENANTOPS_LEASE_MS);
   }
 

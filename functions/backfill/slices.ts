@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
-import { getSealed, putSealed, UPLOAD } from '../../shared/runs/sealed-upload.ts';
 import type { Run } from '../../shared/runs/run.ts';
-import type { Services } from '../../shared/app.ts';
+import { getSealed, putSealed, UPLOAD } from '../../shared/runs/sealed-upload.ts';
+import type { RunServices } from '../../shared/runs/services.ts';
 import type { LegacyExport, LegacyTenant, PassedOver } from './legacy/records.ts';
 import type { TenantKey } from './move-tenant.ts';
 
@@ -24,7 +24,7 @@ export function secretsIn(entry: Entry): number {
 }
 
 /** Cuts the work up once, so that a step reads only its own share and the time stays linear. */
-export async function writeSlices(services: Services, run: Run): Promise<Sliced> {
+export async function writeSlices(services: RunServices, run: Run): Promise<Sliced> {
   const { entries, notes } =
     'upload' in run.parameters
       ? (JSON.parse((await getSealed(services, run, UPLOAD)).toString()) as LegacyExport)
@@ -46,11 +46,11 @@ export async function writeSlices(services: Services, run: Run): Promise<Sliced>
   return { slices: slices.length, total: entries.length, notes };
 }
 
-export async function readSlice(services: Services, run: Run, index: number): Promise<Entry[]> {
+export async function readSlice(services: RunServices, run: Run, index: number): Promise<Entry[]> {
   return JSON.parse((await getSealed(services, run, `slice-${index}`)).toString()) as Entry[];
 }
 
-async function existingTenants(services: Services): Promise<TenantKey[]> {
+async function existingTenants(services: RunServices): Promise<TenantKey[]> {
   const keys: TenantKey[] = [];
   for (const workspace of await services.workspaces.slugs()) {
     for await (const { id, archived_at } of services.tenants.scan(workspace)) {

@@ -1,4 +1,4 @@
-import { exportBackup } from '../../shared/features/backups/export/export-backup.ts';
+import { exportBackup } from '../../shared/features/backups/index.ts';
 import { BACKUP, route, type Route } from './kit/route.ts';
 
 export const backupExportRoutes: Route[] = [

@@ -1,11 +1,14 @@
 import * as z from 'zod';
-import type { Backup, BackupItem } from '../../shared/features/backups/backup.ts';
-import { deleteUnlessUsed } from '../../shared/features/backups/delete-backup.ts';
 import { guid } from '../../shared/core/fields.ts';
+import { Problem } from '../../shared/core/problem.ts';
+import {
+  type Backup,
+  type BackupItem,
+  deleteUnlessUsed,
+} from '../../shared/features/backups/index.ts';
+import { collectionSchema } from '../../shared/features/listing/index.ts';
 import { diffSnapshots } from '../../shared/intune/compare/index.ts';
 import { isComplete } from '../../shared/intune/item.ts';
-import { collectionSchema } from '../../shared/features/listing/selection.ts';
-import { Problem } from '../../shared/core/problem.ts';
 import { fixedListQuery, includeContent, inOrder, pageQuery, pageReply } from './kit/paging.ts';
 import { BACKUP, type Call, type Route, route, WORKSPACE } from './kit/route.ts';
 

@@ -1,6 +1,6 @@
-import { intuneTypes, isRestorable } from '../../shared/intune/registry/index.ts';
 import { nextSteps } from '../../shared/core/links.ts';
 import { reasonCodes, reasons } from '../../shared/core/reason-codes.ts';
+import { intuneTypes, isRestorable } from '../../shared/intune/registry/index.ts';
 import { appServices } from '../app-services.ts';
 import { fixedListQuery, inOrder, pageReply } from './kit/paging.ts';
 import { type Route, route } from './kit/route.ts';

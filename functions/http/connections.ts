@@ -1,19 +1,19 @@
 import * as z from 'zod';
-import { PLATFORM_ADMIN } from '../../shared/core/access/roles.ts';
-import { getConnection } from '../../shared/connections/connection-set.ts';
+import { federationObstacle } from '../../shared/connections/clouds.ts';
 import { providerName } from '../../shared/connections/connection.ts';
+import { getConnection } from '../../shared/connections/connection-set.ts';
 import {
   type CredentialInput,
   credentialInput,
   openCredentialOf,
 } from '../../shared/connections/credential-input.ts';
 import * as manage from '../../shared/connections/manage-connections.ts';
-import { verifyCredential } from '../../shared/microsoft/verify-credential.ts';
+import { checkActive, type Tenant } from '../../shared/connections/tenant.ts';
+import { PLATFORM_ADMIN } from '../../shared/core/access/roles.ts';
 import { displayName, guid } from '../../shared/core/fields.ts';
-import { federationObstacle } from '../../shared/connections/clouds.ts';
 import { invalidField, Problem } from '../../shared/core/problem.ts';
 import { pageOfList } from '../../shared/core/storage/page.ts';
-import { checkActive, type Tenant } from '../../shared/connections/tenant.ts';
+import { verifyCredential } from '../../shared/microsoft/verify-credential.ts';
 import { checkIfMatch } from './kit/input.ts';
 import { refusingLegacyFields } from './kit/legacy-fields.ts';
 import { pageQuery, pageReply } from './kit/paging.ts';
@@ -28,7 +28,7 @@ function connectionReply(
   return { jsonBody: connectionView(tenant, connection), headers: etagOf(connection) };
 }
 
-async function targetOf(call: Call): Promise<manage.ConnectionTarget> {
+async function editOf(call: Call): Promise<manage.ConnectionEdit> {
   return {
     tenant: await call.tenant(),
     connectionId: call.id('connection'),
@@ -118,7 +118,7 @@ export const connectionRoutes: Route[] = [
       z.strictObject({ display_name: displayName, enabled: z.boolean() }).partial(),
     ),
     async handle(call) {
-      const tenant = await manage.updateConnection(call.services, await targetOf(call), call.body);
+      const tenant = await manage.updateConnection(call.services, await editOf(call), call.body);
       return connectionReply(tenant, call.id('connection'));
     },
   }),
@@ -129,7 +129,7 @@ export const connectionRoutes: Route[] = [
     summary: 'Delete a connection and its secret',
     access: 'owner',
     async handle(call) {
-      await manage.deleteConnection(call.services, await targetOf(call));
+      await manage.deleteConnection(call.services, await editOf(call));
       return { status: 204 };
     },
   }),
@@ -140,7 +140,7 @@ export const connectionRoutes: Route[] = [
     summary: "Make a connection its provider's default",
     access: 'owner',
     async handle(call) {
-      const tenant = await manage.makeDefault(call.services, await targetOf(call));
+      const tenant = await manage.makeDefault(call.services, await editOf(call));
       return connectionReply(tenant, call.id('connection'));
     },
   }),
@@ -154,16 +154,16 @@ export const connectionRoutes: Route[] = [
     body: credentialInput,
     async handle(call) {
       const { services, body, query } = call;
-      const target = await targetOf(call);
-      const connection = getConnection(target.tenant, target.connectionId);
-      checkMaySet(call, target.tenant, body, 'type');
-      checkActive(target.tenant);
+      const edit = await editOf(call);
+      const connection = getConnection(edit.tenant, edit.connectionId);
+      checkMaySet(call, edit.tenant, body, 'type');
+      checkActive(edit.tenant);
       checkIfMatch(call.request, connection);
       const given = openCredentialOf(body, connection.provider);
-      if (query.verify) await verifyCredential(services.gateway, target.tenant, connection, given);
+      if (query.verify) await verifyCredential(services.gateway, edit.tenant, connection, given);
       const credential = await manage.storeCredential(services, connection, given);
       return connectionReply(
-        await manage.switchCredential(services, target, credential),
+        await manage.switchCredential(services, edit, credential),
         connection.id,
       );
     },

@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { getConnection } from '../../shared/connections/connection-set.ts';
 import { MICROSOFT } from '../../shared/connections/connection.ts';
+import { getConnection } from '../../shared/connections/connection-set.ts';
 import { checkDirectory } from '../../shared/connections/resolve-connection.ts';
 import { guid } from '../../shared/core/fields.ts';
-import { consentUrl } from '../../shared/microsoft/consent.ts';
 import { Problem } from '../../shared/core/problem.ts';
+import { consentUrl } from '../../shared/microsoft/consent.ts';
 import { CONNECTION, type Route, route } from './kit/route.ts';
 
 export const consentRoutes: Route[] = [

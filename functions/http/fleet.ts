@@ -1,11 +1,15 @@
 import * as z from 'zod';
-import { type Attention, attentionOf } from '../../shared/features/fleet/attention.ts';
-import { NO_RUNS, Summaries, type Summary } from '../../shared/features/fleet/summaries.ts';
-import { fold } from '../../shared/features/inventory/search.ts';
-import { type LinkKey, nextSteps } from '../../shared/core/links.ts';
 import type { Services } from '../../shared/app.ts';
-import { pageOfList } from '../../shared/core/storage/page.ts';
 import type { Tenant } from '../../shared/connections/tenant.ts';
+import { type LinkKey, nextSteps } from '../../shared/core/links.ts';
+import { pageOfList } from '../../shared/core/storage/page.ts';
+import {
+  type Attention,
+  attentionOf,
+  NO_RUNS,
+  type Summary,
+} from '../../shared/features/fleet/index.ts';
+import { fold } from '../../shared/features/inventory/index.ts';
 import { pageQuery, pageReply } from './kit/paging.ts';
 import { type Route, route, WORKSPACE } from './kit/route.ts';
 import { tenantView } from './views.ts';
@@ -23,12 +27,12 @@ const NAME_BYTES_SORTED = 75;
 
 /** Two range reads, however many tenants there are. */
 async function standingsOf(services: Services, workspace: string): Promise<Standing[]> {
-  const summaries = await new Summaries(services.storage).ofWorkspace(workspace);
+  const summaries = await services.summaries.ofWorkspace(workspace);
   const standings: Standing[] = [];
   for await (const tenant of services.tenants.scan(workspace)) {
     if (tenant.archived_at) continue;
     const summary = summaries.get(tenant.id) ?? NO_RUNS;
-    const attention = attentionOf(tenant, summary);
+    const attention = attentionOf(services, tenant, summary);
     standings.push({ tenant, summary, attention, rank: attention[0]?.rank ?? 0 });
   }
   return standings;

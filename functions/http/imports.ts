@@ -1,15 +1,15 @@
 import type { HttpRequest } from '@azure/functions';
 import { readForm } from '../../shared/core/files/multipart.ts';
-import { startWithUpload } from '../../shared/runs/sealed-upload.ts';
+import { invalidField, Problem } from '../../shared/core/problem.ts';
 import {
+  backupImport,
   checkUpload,
   ImportLimitError,
   importLimits,
+  packUpload,
   type UploadedFile,
-} from '../../shared/features/import/formats/read-import.ts';
-import { backupImport } from '../../shared/features/import/operation.ts';
-import { packUpload } from '../../shared/features/import/upload-pack.ts';
-import { invalidField, Problem } from '../../shared/core/problem.ts';
+} from '../../shared/features/import/index.ts';
+import { startWithUpload } from '../../shared/runs/sealed-upload.ts';
 import { readBytes } from './kit/input.ts';
 import { route, type Route, WORKSPACE } from './kit/route.ts';
 import { idempotencyKeyOf, startedReply } from './kit/run-reply.ts';

@@ -4,10 +4,15 @@ import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
 import type { HttpRequest, HttpResponseInit } from '@azure/functions';
 import * as z from 'zod';
-import { csvOf } from '../../shared/features/inventory/csv.ts';
-import { countOf, InventoryStore } from '../../shared/features/inventory/inventory-store.ts';
-import { apps, devices, type InventoryKind } from '../../shared/features/inventory/kinds.ts';
-import { matcherOf, pageOfItems } from '../../shared/features/inventory/search.ts';
+import {
+  apps,
+  countOf,
+  csvOf,
+  devices,
+  type InventoryKind,
+  matcherOf,
+  pageOfItems,
+} from '../../shared/features/inventory/index.ts';
 import { pageQuery, pageReply } from './kit/paging.ts';
 import { type Call, type Route, route, TENANT } from './kit/route.ts';
 
@@ -54,7 +59,7 @@ async function inventoryReply(
 ): Promise<HttpResponseInit> {
   const { request, services } = call;
   const { limit: _limit, cursor: _cursor, format, search, ...equal } = call.query;
-  const store = new InventoryStore(services.storage, (await call.tenant()).id);
+  const store = services.inventoryOf((await call.tenant()).id);
   const { packs = [], synced_at = null } = (await store.find(kind)) ?? {};
   const matches = matcherOf(kind, { search, equal });
   const prefersCsv =

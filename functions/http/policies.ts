@@ -1,10 +1,9 @@
 import * as z from 'zod';
+import { notFound } from '../../shared/core/problem.ts';
+import { collectionSchema } from '../../shared/features/listing/index.ts';
+import type { Policy, PolicyVersion, TagResolver } from '../../shared/features/policies/index.ts';
 import { isComplete } from '../../shared/intune/item.ts';
 import { withLaterSecretsSealed } from '../../shared/intune/secrets/index.ts';
-import { collectionSchema } from '../../shared/features/listing/selection.ts';
-import type { Policy, PolicyVersion } from '../../shared/features/policies/policy.ts';
-import { notFound } from '../../shared/core/problem.ts';
-import { scopeTagResolver, type TagResolver } from '../../shared/features/policies/scope-tags.ts';
 import { includeContent, pageQuery, pageReply } from './kit/paging.ts';
 import { type Call, type Route, route, TENANT } from './kit/route.ts';
 
@@ -60,7 +59,7 @@ export const policyRoutes: Route[] = [
     async handle(call) {
       const { id } = await call.tenant();
       const { collection, removed } = call.query;
-      const resolveTag = await scopeTagResolver(call.services.storage, id);
+      const resolveTag = await call.services.scopeTags.resolver(id);
       return pageReply(
         call,
         (page) => call.services.policies.page(id, { collection, removed }, page),
@@ -76,7 +75,7 @@ export const policyRoutes: Route[] = [
     access: 'reader',
     async handle(call) {
       const policy = await policyOf(call);
-      const resolveTag = await scopeTagResolver(call.services.storage, call.id('tenant'));
+      const resolveTag = await call.services.scopeTags.resolver(call.id('tenant'));
       return { jsonBody: policyView(policy, resolveTag) };
     },
   }),

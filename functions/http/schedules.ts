@@ -1,20 +1,21 @@
 import type { HttpResponseInit } from '@azure/functions';
 import * as z from 'zod';
-import type { JsonObject } from '../../shared/core/json.ts';
-import { cronSchema, timeZoneSchema } from '../../shared/features/schedules/cron.ts';
-import {
-  schedulableTypes,
-  scheduledOperation,
-} from '../../shared/features/schedules/operations.ts';
-import {
-  MAX_SCHEDULES,
-  ScheduleStore,
-  type TenantSchedules,
-} from '../../shared/features/schedules/schedule-store.ts';
+import { operations } from '../../shared/app.ts';
 import { checkActive, type Tenant } from '../../shared/connections/tenant.ts';
+import type { JsonObject } from '../../shared/core/json.ts';
+import {
+  cronSchema,
+  isSchedulable,
+  MAX_SCHEDULES,
+  scheduledOperation,
+  type TenantSchedules,
+  timeZoneSchema,
+} from '../../shared/features/schedules/index.ts';
 import { checkIfMatch, parseInput } from './kit/input.ts';
 import { type Route, route, TENANT } from './kit/route.ts';
 import { etagOf } from './views.ts';
+
+const schedulableTypes = operations.filter(isSchedulable).map(({ type }) => type);
 
 const ignored = z.string().nullish().describe('Ignored, so that a reply can be sent back');
 
@@ -58,7 +59,7 @@ export const scheduleRoutes: Route[] = [
     access: 'reader',
     async handle(call) {
       const tenant = await call.tenant();
-      return schedulesReply(tenant, await new ScheduleStore(call.services.config).get(tenant));
+      return schedulesReply(tenant, await call.services.schedules.get(tenant));
     },
   }),
   route({
@@ -77,11 +78,8 @@ export const scheduleRoutes: Route[] = [
         const parsed = parseInput(schema, parameters ?? {}, `schedules.${index}.parameters`);
         return { type, cron, time_zone, enabled, parameters: parsed as JsonObject };
       });
-      const stored = await new ScheduleStore(services.config).replace(
-        tenant,
-        inputs,
-        actor,
-        (current) => checkIfMatch(request, current),
+      const stored = await services.schedules.replace(tenant, inputs, actor, (current) =>
+        checkIfMatch(request, current),
       );
       return schedulesReply(tenant, stored);
     },

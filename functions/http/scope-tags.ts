@@ -1,4 +1,3 @@
-import { cachedScopeTags } from '../../shared/features/policies/scope-tags.ts';
 import { fixedListQuery, inOrder, pageReply } from './kit/paging.ts';
 import { type Route, route, TENANT } from './kit/route.ts';
 
@@ -14,10 +13,10 @@ export const scopeTagRoutes: Route[] = [
     access: 'reader',
     query: fixedListQuery,
     async handle(call) {
-      const { storage, policies } = call.services;
+      const { scopeTags, policies } = call.services;
       const tenant = await call.tenant();
       const [{ tags, ...state }, rows] = await Promise.all([
-        cachedScopeTags(storage, tenant.id),
+        scopeTags.get(tenant.id),
         policies.all(tenant.id),
       ]);
       const uses = new Map<string, number>();

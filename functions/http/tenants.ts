@@ -1,10 +1,10 @@
 import type { HttpResponseInit } from '@azure/functions';
 import * as z from 'zod';
+import { cloudSchema } from '../../shared/connections/clouds.ts';
+import { checkActive, newTenant, revised, type Tenant } from '../../shared/connections/tenant.ts';
+import { tenantEvent } from '../../shared/connections/tenant-store.ts';
 import { displayName, guid } from '../../shared/core/fields.ts';
 import { newId, now } from '../../shared/core/ids.ts';
-import { cloudSchema } from '../../shared/connections/clouds.ts';
-import { tenantEvent } from '../../shared/connections/tenant-store.ts';
-import { checkActive, newTenant, revised, type Tenant } from '../../shared/connections/tenant.ts';
 import { checkIfMatch } from './kit/input.ts';
 import { refusingLegacyFields } from './kit/legacy-fields.ts';
 import { pageQuery, pageReply } from './kit/paging.ts';

@@ -1,14 +1,14 @@
 import {
-  defaultConnectionId,
-  findConnection,
-  isDefault,
-} from '../../shared/connections/connection-set.ts';
-import {
   type Connection,
   type Credential,
   isExpiring,
   MICROSOFT,
 } from '../../shared/connections/connection.ts';
+import {
+  defaultConnectionId,
+  findConnection,
+  isDefault,
+} from '../../shared/connections/connection-set.ts';
 import type { Tenant } from '../../shared/connections/tenant.ts';
 
 export type CredentialView = Pick<Credential, 'type' | 'client_id' | 'expires_at'>;

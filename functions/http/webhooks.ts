@@ -1,19 +1,19 @@
 import * as z from 'zod';
 import { displayName, plainText } from '../../shared/core/fields.ts';
-import { deliverTest } from '../../shared/features/webhooks/deliver.ts';
-import { eventTypes } from '../../shared/features/webhooks/event.ts';
-import { deliveryStatuses, Outbox } from '../../shared/features/webhooks/outbox.ts';
-import { faultOfUrl } from '../../shared/features/webhooks/url-guard.ts';
+import { invalidField } from '../../shared/core/problem.ts';
+import { pageOfList } from '../../shared/core/storage/page.ts';
 import {
   createWebhook,
   deleteWebhook,
+  deliverTest,
+  deliveryStatuses,
+  eventTypes,
+  faultOfUrl,
   formats,
   getWebhook,
   type Webhook,
   webhooksOf,
-} from '../../shared/features/webhooks/webhook-store.ts';
-import { invalidField } from '../../shared/core/problem.ts';
-import { pageOfList } from '../../shared/core/storage/page.ts';
+} from '../../shared/features/webhooks/index.ts';
 import { pageQuery, pageReply } from './kit/paging.ts';
 import { type Call, type Route, route, WORKSPACE } from './kit/route.ts';
 import { checkNotReserved } from './workspaces.ts';
@@ -53,10 +53,10 @@ export const webhookRoutes: Route[] = [
       const fault = faultOfUrl(body.url, { allowLoopback });
       if (fault) throw invalidField('url', fault);
       const fields = { ...body, events: eventTypes.filter((type) => body.events.includes(type)) };
-      const { webhook, target } = await createWebhook(services, workspace, fields, actor);
+      const { webhook, endpoint } = await createWebhook(services, workspace, fields, actor);
       return {
         status: 201,
-        jsonBody: { ...webhookView(webhook), signing_key: target.signing_key },
+        jsonBody: { ...webhookView(webhook), signing_key: endpoint.signing_key },
       };
     },
   }),
@@ -102,7 +102,7 @@ export const webhookRoutes: Route[] = [
     query: pageQuery.extend({ status: z.enum(deliveryStatuses).optional() }),
     async handle(call) {
       const { id } = await webhookOf(call);
-      const outbox = new Outbox(call.services, call.workspace);
+      const outbox = call.services.outboxOf(call.workspace);
       return pageReply(call, (page) => outbox.page(id, call.query.status, page));
     },
   }),

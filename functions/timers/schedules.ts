@@ -1,5 +1,8 @@
-import { startDueRuns } from '../../shared/features/schedules/due-slots.ts';
+import { cronSlots } from '../../shared/features/schedules/index.ts';
+import { startDueRuns } from '../../shared/runs/scheduler.ts';
 import { registerTimer } from './timer.ts';
 
 // A little past the minute, so that a clock that lags still finds that minute's slots due.
-registerTimer('schedules', '5 * * * * *', startDueRuns);
+registerTimer('schedules', '5 * * * * *', (services, orchestrations) =>
+  startDueRuns(services, orchestrations, cronSlots),
+);

@@ -1,7 +1,7 @@
 import { app } from '@azure/functions';
 import * as df from 'durable-functions';
-import type { Orchestrations } from '../../shared/runs/run.ts';
 import type { Services } from '../../shared/app.ts';
+import type { Orchestrations } from '../../shared/runs/run.ts';
 import { appServices } from '../app-services.ts';
 import { orchestrationsOf } from '../orchestrations/client.ts';
 

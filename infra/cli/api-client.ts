@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isJsonObject, type JsonObject, textOf, tryParseJson } from '../../shared/core/json.ts';
-import type { Target } from './target.ts';
+import type { ApiLocation } from './api-location.ts';
 
 /** The API's refusal, with its problem document. */
 export class ApiError extends Error {
@@ -28,17 +28,17 @@ function errorOf(status: number, bytes: Buffer): Error {
 }
 
 export class ApiClient {
-  constructor(private readonly target: Target) {}
+  constructor(private readonly location: ApiLocation) {}
 
   /** Repeats a call after a passing fault only if it is a read or has an idempotency key. */
   async bytes(method: Method, path: string, body?: object, headers: Headers = {}): Promise<Buffer> {
     const waits = method === 'GET' || headers['idempotency-key'] ? [...RETRY_WAITS_MS] : [];
     const isJson = body !== undefined && !(body instanceof FormData);
     for (;;) {
-      const authorization = `Bearer ${await this.target.token()}`;
+      const authorization = `Bearer ${await this.location.token()}`;
       let fault: Error;
       try {
-        const response = await fetch(this.target.url + path, {
+        const response = await fetch(this.location.url + path, {
           method,
           headers: {
             authorization,
@@ -56,7 +56,7 @@ export class ApiClient {
       } catch (error) {
         const { cause, message } = error as Error & { cause?: NodeJS.ErrnoException };
         fault = new Error(
-          `Could not reach ${this.target.url} (${cause?.code ?? cause?.message ?? message}).`,
+          `Could not reach ${this.location.url} (${cause?.code ?? cause?.message ?? message}).`,
         );
       }
       const wait = waits.shift();
@@ -67,7 +67,7 @@ export class ApiClient {
 
   async json<T>(method: Method, path: string, body?: object, headers?: Headers): Promise<T> {
     const reply = tryParseJson((await this.bytes(method, path, body, headers)).toString());
-    if (reply === undefined) throw new Error(`${this.target.url} did not answer with JSON.`);
+    if (reply === undefined) throw new Error(`${this.location.url} did not answer with JSON.`);
     return reply as T;
   }
 

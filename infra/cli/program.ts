@@ -1,4 +1,5 @@
 import { Command, Option } from 'commander';
+import { signInMethods } from './api-location.ts';
 import { addBackfillCommand } from './commands/backfill.ts';
 import { addBackupCommands, addExportCommand } from './commands/backups.ts';
 import { addConnectionCommands } from './commands/connections.ts';
@@ -12,7 +13,6 @@ import { addWorkspaceCommands } from './commands/workspaces.ts';
 import { exitCodes } from './follow-run.ts';
 import { withExamples } from './options.ts';
 import { startCommand } from './start.ts';
-import { signInMethods } from './target.ts';
 
 const globalOptions = (): Option[] => [
   new Option('--url <url>', "a deployment's API").env('TENANTOPS_API_URL'),

@@ -2,12 +2,12 @@ import type { Command } from 'commander';
 import type { ConnectionView, TenantView } from '../../functions/http/views.ts';
 import type { Workspace } from '../../shared/core/access/workspace-store.ts';
 import { once } from '../../shared/core/async.ts';
-import type { Backup } from '../../shared/features/backups/backup.ts';
+import type { Backup } from '../../shared/features/backups/index.ts';
 import { ApiClient } from './api-client.ts';
+import { type ApiOptions, findApi } from './api-location.ts';
 import { Output } from './output.ts';
-import { findTarget, type TargetOptions } from './target.ts';
 
-export interface GlobalOptions extends TargetOptions {
+export interface GlobalOptions extends ApiOptions {
   readonly workspace?: string;
   readonly json?: boolean;
 }
@@ -77,7 +77,7 @@ export class Session {
 
   static async open(command: Command): Promise<Session> {
     const options = command.optsWithGlobals<GlobalOptions>();
-    return new Session(new ApiClient(await findTarget(options)), options);
+    return new Session(new ApiClient(await findApi(options)), options);
   }
 
   /** A list below the workspace. */

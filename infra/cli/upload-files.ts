@@ -1,6 +1,6 @@
 import { readdir, readFile, realpath, stat } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
-import { importLimits, MIB } from '../../shared/features/import/formats/limits.ts';
+import { importLimits, MIB } from '../../shared/features/import/index.ts';
 
 export interface LocalFile {
   readonly path: string;

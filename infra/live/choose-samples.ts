@@ -1,11 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import {
-  EXPORT_VERSION,
-  ITEM_FORMAT,
-  type ItemFile,
-} from '../../shared/features/backups/export/format.ts';
-import { type IntuneType, isRestorable } from '../../shared/intune/registry/index.ts';
 import { type JsonObject, textOf } from '../../shared/core/json.ts';
+import { EXPORT_VERSION, ITEM_FORMAT, type ItemFile } from '../../shared/features/backups/index.ts';
+import { type IntuneType, isRestorable } from '../../shared/intune/registry/index.ts';
 import { failed, type Findings, type Row, type Verdict } from './findings.ts';
 import type { TenantBackup } from './product.ts';
 import { neverWritten, samples } from './samples/index.ts';

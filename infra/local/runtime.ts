@@ -4,8 +4,8 @@ import { bundlePath } from './bundle-path.ts';
 import { systemEnvironment } from './child-environment.ts';
 import { HostProcess } from './host-process.ts';
 import type { Redelivery } from './host/protocol.ts';
-import { startLocalServices, type LocalServices, type ServiceOptions } from './services.ts';
-import type { StandIns } from './standins/index.ts';
+import { type LocalServices, type ServiceOptions, startLocalServices } from './services.ts';
+import type { StandIns } from './standins/types/stand-ins.ts';
 
 export interface LocalRuntimeOptions extends ServiceOptions {
   /** A free one unless given. */

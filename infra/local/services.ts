@@ -4,7 +4,8 @@ import { join, resolve } from 'node:path';
 import { startAzurite } from './azurite.ts';
 import { inheritedVariables } from './child-environment.ts';
 import { tryLockFolder } from './folder-lock.ts';
-import { createCertificate, startStandIns, type StandIns, type Tls } from './standins/index.ts';
+import { createCertificate, startStandIns } from './standins/index.ts';
+import type { StandIns, Tls } from './standins/types/stand-ins.ts';
 import { writeTrustFile } from './trust-file.ts';
 
 export interface ServiceOptions {

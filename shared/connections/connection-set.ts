@@ -1,8 +1,8 @@
 /** The rules of a tenant's connections, as pure changes to the tenant. */
 import { now } from '../core/ids.ts';
 import { notFound, Problem } from '../core/problem.ts';
-import type { Tenant } from './tenant.ts';
 import { type Connection, UNKNOWN_HEALTH } from './connection.ts';
+import type { Tenant } from './tenant.ts';
 
 /** Keeps the tenant's row well inside Table Storage's size limit. */
 export const MAX_CONNECTIONS = 200;

@@ -3,15 +3,15 @@ import type { Actor } from '../core/access/roles.ts';
 import { newId } from '../core/ids.ts';
 import type { JsonObject } from '../core/json.ts';
 import { Problem } from '../core/problem.ts';
-import type { Services } from '../app.ts';
-import type { TenantChange } from './tenant-store.ts';
-import { checkActive, revised, type Tenant } from './tenant.ts';
-import * as set from './connection-set.ts';
 import { type Connection, type Credential, UNKNOWN_HEALTH } from './connection.ts';
+import * as set from './connection-set.ts';
 import type { OpenCredential } from './credential-input.ts';
 import { noteRetirement, settleRetirement } from './retired-secrets.ts';
+import type { ConnectionServices } from './services.ts';
+import { checkActive, revised, type Tenant } from './tenant.ts';
+import type { TenantChange } from './tenant-store.ts';
 
-export interface ConnectionTarget {
+export interface ConnectionEdit {
   readonly tenant: Tenant;
   readonly connectionId: string;
   readonly actor: Actor;
@@ -32,7 +32,7 @@ export function credentialEvent(
 
 /** The vault comes first: until a row points to the new version, the old one goes on working. */
 export async function storeCredential(
-  services: Services,
+  services: ConnectionServices,
   connection: Pick<Connection, 'id' | 'credential'>,
   { value, ...described }: OpenCredential,
 ): Promise<Credential> {
@@ -41,7 +41,7 @@ export async function storeCredential(
 }
 
 async function retire(
-  services: Services,
+  services: ConnectionServices,
   tenant: Tenant,
   id: string,
   credential: Credential | null,
@@ -52,8 +52,8 @@ async function retire(
 
 /** Retires the new secret if the change is refused. After any other error the row may point to it. */
 async function orRetire(
-  services: Services,
-  { tenant, connectionId }: Pick<ConnectionTarget, 'tenant' | 'connectionId'>,
+  services: ConnectionServices,
+  { tenant, connectionId }: Pick<ConnectionEdit, 'tenant' | 'connectionId'>,
   credential: Credential | null,
   change: Promise<Tenant>,
 ): Promise<Tenant> {
@@ -66,27 +66,27 @@ async function orRetire(
 }
 
 function changeConnection(
-  services: Services,
-  target: ConnectionTarget,
+  services: ConnectionServices,
+  edit: ConnectionEdit,
   decide: (tenant: Tenant, connection: Connection) => TenantChange | undefined,
 ): Promise<Tenant> {
-  return services.tenants.change(target.tenant, target.actor, (tenant) => {
-    const connection = set.getConnection(tenant, target.connectionId);
-    target.precondition?.(connection);
+  return services.tenants.change(edit.tenant, edit.actor, (tenant) => {
+    const connection = set.getConnection(tenant, edit.connectionId);
+    edit.precondition?.(connection);
     return decide(tenant, connection);
   });
 }
 
 /** Makes a change that drops the connection's present secret, and retires that secret. */
 async function dropSecret(
-  services: Services,
-  target: ConnectionTarget,
+  services: ConnectionServices,
+  edit: ConnectionEdit,
   decide: (tenant: Tenant, connection: Connection) => TenantChange,
 ): Promise<Tenant> {
-  const { tenant, connectionId } = target;
+  const { tenant, connectionId } = edit;
   let dropped = set.getConnection(tenant, connectionId).credential;
   if (dropped?.secret) await noteRetirement(services, tenant, connectionId, dropped.secret);
-  const changed = await changeConnection(services, target, (current, connection) => {
+  const changed = await changeConnection(services, edit, (current, connection) => {
     dropped = connection.credential;
     return decide(current, connection);
   });
@@ -95,7 +95,7 @@ async function dropSecret(
 }
 
 export async function createConnection(
-  services: Services,
+  services: ConnectionServices,
   tenant: Tenant,
   fields: Pick<Connection, 'provider' | 'display_name' | 'entra_tenant_id' | 'enabled'>,
   given: OpenCredential | undefined,
@@ -126,11 +126,11 @@ export async function createConnection(
 }
 
 export function updateConnection(
-  services: Services,
-  target: ConnectionTarget,
+  services: ConnectionServices,
+  edit: ConnectionEdit,
   changes: Partial<Pick<Connection, 'display_name' | 'enabled'>>,
 ): Promise<Tenant> {
-  return changeConnection(services, target, (tenant, connection) => {
+  return changeConnection(services, edit, (tenant, connection) => {
     checkActive(tenant);
     return {
       tenant: set.withChangedConnection(tenant, revised(connection, changes)),
@@ -139,8 +139,8 @@ export function updateConnection(
   });
 }
 
-export function makeDefault(services: Services, target: ConnectionTarget): Promise<Tenant> {
-  return changeConnection(services, target, (tenant, connection) => {
+export function makeDefault(services: ConnectionServices, edit: ConnectionEdit): Promise<Tenant> {
+  return changeConnection(services, edit, (tenant, connection) => {
     checkActive(tenant);
     if (set.isDefault(tenant, connection)) return undefined;
     const audit = [connectionEvent('connection.made_default', connection.id)];
@@ -150,25 +150,25 @@ export function makeDefault(services: Services, target: ConnectionTarget): Promi
 
 /** Points the connection at a credential that `storeCredential` has put in the vault. */
 export function switchCredential(
-  services: Services,
-  target: ConnectionTarget,
+  services: ConnectionServices,
+  edit: ConnectionEdit,
   credential: Credential,
 ): Promise<Tenant> {
-  const change = dropSecret(services, target, (tenant, connection) => {
+  const change = dropSecret(services, edit, (tenant, connection) => {
     checkActive(tenant);
     const changed = revised(connection, { credential, health: UNKNOWN_HEALTH });
     const audit = [credentialEvent(connection.id, credential)];
     return { tenant: set.withChangedConnection(tenant, changed), audit };
   });
-  return orRetire(services, target, credential, change);
+  return orRetire(services, edit, credential, change);
 }
 
 /** Allowed on an archived tenant too, so that its secrets can be removed. */
 export async function deleteConnection(
-  services: Services,
-  target: ConnectionTarget,
+  services: ConnectionServices,
+  edit: ConnectionEdit,
 ): Promise<void> {
-  await dropSecret(services, target, (tenant, connection) => ({
+  await dropSecret(services, edit, (tenant, connection) => ({
     tenant: set.withoutConnection(tenant, connection),
     audit: [connectionEvent('connection.deleted', connection.id)],
   }));

@@ -1,11 +1,11 @@
-import { federationObstacle } from './clouds.ts';
 import { type ReasonCode, reasons } from '../core/reason-codes.ts';
 import type { Settings } from '../core/settings.ts';
-import type { Tenant } from './tenant.ts';
-import { connectionsOf, findConnection } from './connection-set.ts';
-import { type Connection, type Credential, MICROSOFT } from './connection.ts';
-import type { OpenCredential } from './credential-input.ts';
 import type { CredentialStore } from '../core/vault/credential-store.ts';
+import { federationObstacle } from './clouds.ts';
+import { type Connection, type Credential, MICROSOFT } from './connection.ts';
+import { connectionsOf, findConnection } from './connection-set.ts';
+import type { OpenCredential } from './credential-input.ts';
+import type { Tenant } from './tenant.ts';
 
 export interface ResolvedConnection {
   readonly tenant: Tenant;

@@ -1,10 +1,10 @@
 import { now } from '../core/ids.ts';
 import { digestOf } from '../core/json.ts';
 import { logError } from '../core/log.ts';
-import type { Services } from '../app.ts';
-import type { Tenant } from './tenant.ts';
-import { findConnection } from './connection-set.ts';
 import type { SecretReference } from '../core/vault/credential-store.ts';
+import { findConnection } from './connection-set.ts';
+import type { ConnectionServices } from './services.ts';
+import type { Tenant } from './tenant.ts';
 
 export interface Retirement {
   readonly workspace: string;
@@ -24,7 +24,7 @@ const COMMIT_GRACE_MS = 10 * 60_000;
  * change, so that no crash can leave a forgotten version enabled.
  */
 export async function noteRetirement(
-  services: Services,
+  services: ConnectionServices,
   tenant: Pick<Tenant, 'workspace' | 'id'>,
   connectionId: string,
   secret: SecretReference,
@@ -40,15 +40,14 @@ export async function noteRetirement(
   return value;
 }
 
-async function settle(services: Services, retirement: Retirement): Promise<void> {
+async function settle(services: ConnectionServices, retirement: Retirement): Promise<void> {
   const { workspace, tenant_id, connection_id, secret } = retirement;
   const tenant = await services.tenants.find(workspace, tenant_id);
   const connection = tenant && findConnection(tenant, connection_id);
   if (connection?.credential?.secret?.version === secret.version) {
     if (Date.now() - Date.parse(retirement.noted_at) < COMMIT_GRACE_MS) return;
   } else {
-    const active = await services.runs.active(workspace, tenant_id);
-    if (active.some((run) => run.context.provider_connection_id === connection_id)) return;
+    if (await services.isConnectionInUse(workspace, tenant_id, connection_id)) return;
     await services.vault.disable(secret);
     if (!connection) await services.vault.remove(secret.name);
   }
@@ -56,13 +55,16 @@ async function settle(services: Services, retirement: Retirement): Promise<void>
 }
 
 /** Disables the version unless a run may be using it. What is left over waits for the sweeper. */
-export async function settleRetirement(services: Services, retirement: Retirement): Promise<void> {
+export async function settleRetirement(
+  services: ConnectionServices,
+  retirement: Retirement,
+): Promise<void> {
   await settle(services, retirement).catch((error: unknown) => {
     logError('credential.retirement_postponed', error, { connection_id: retirement.connection_id });
   });
 }
 
-export async function sweepRetiredSecrets(services: Services): Promise<void> {
+export async function sweepRetiredSecrets(services: ConnectionServices): Promise<void> {
   for (const row of await services.config.all<Retirement>(PARTITION)) {
     await settleRetirement(services, row.value);
   }

@@ -1,7 +1,7 @@
-import type { Connection } from './connection.ts';
 import { now } from '../core/ids.ts';
-import type { Cloud } from './clouds.ts';
 import { Problem } from '../core/problem.ts';
+import type { Cloud } from './clouds.ts';
+import type { Connection } from './connection.ts';
 
 /**
  * A tenant and its connections are one row, so every change to them is atomic under one ETag and

@@ -1,7 +1,7 @@
-import type { Connection } from '../connections/connection.ts';
-import type { Settings } from '../core/settings.ts';
-import type { Tenant } from '../connections/tenant.ts';
 import { endpointsOf } from '../connections/clouds.ts';
+import type { Connection } from '../connections/connection.ts';
+import type { Tenant } from '../connections/tenant.ts';
+import type { Settings } from '../core/settings.ts';
 
 /**
  * The page where an administrator of the directory grants what the app's registration asks for.

@@ -1,14 +1,14 @@
 import { setMaxListeners } from 'node:events';
 import type { TokenCredential } from '@azure/identity';
 import { LRUCache } from 'lru-cache';
+import { endpointsOf } from '../connections/clouds.ts';
 import { credentialVersion } from '../connections/connection.ts';
 import type { ResolvedConnection } from '../connections/resolve-connection.ts';
 import { textOf } from '../core/json.ts';
 import type { Settings } from '../core/settings.ts';
-import { endpointsOf } from '../connections/clouds.ts';
 import { ConditionalAccessLane } from './conditional-access-lane.ts';
-import { GraphSession, type SessionParts } from './graph-session.ts';
 import type { Graph, GraphReader } from './graph.ts';
+import { GraphSession, type SessionParts } from './graph-session.ts';
 import { Pacer } from './pacer.ts';
 import { isCallFailure, isPassing, ProviderError } from './provider-error.ts';
 import { type ProviderToken, signIn } from './sign-in.ts';

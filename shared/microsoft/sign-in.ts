@@ -8,10 +8,10 @@ import {
 } from '@azure/identity';
 import { decodeJwt } from 'jose';
 import * as z from 'zod';
+import { endpointsOf, tokenExchangeScope } from '../connections/clouds.ts';
 import type { ResolvedConnection } from '../connections/resolve-connection.ts';
 import type { Settings } from '../core/settings.ts';
 import { parseRetryAfter, retryDelay } from './backoff.ts';
-import { endpointsOf, tokenExchangeScope } from '../connections/clouds.ts';
 import { entraError, type EntraReply } from './entra-errors.ts';
 import { ProviderError } from './provider-error.ts';
 

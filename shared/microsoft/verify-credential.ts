@@ -1,10 +1,10 @@
-import type { ProviderGateway, ProviderSession } from './provider-gateway.ts';
-import { invalidField } from '../core/problem.ts';
-import { ReasonedError } from '../core/reason-codes.ts';
-import type { Tenant } from '../connections/tenant.ts';
 import { type Connection, MICROSOFT } from '../connections/connection.ts';
 import type { OpenCredential } from '../connections/credential-input.ts';
 import { checkDirectory } from '../connections/resolve-connection.ts';
+import type { Tenant } from '../connections/tenant.ts';
+import { invalidField } from '../core/problem.ts';
+import { ReasonedError } from '../core/reason-codes.ts';
+import type { ProviderGateway, ProviderSession } from './provider-gateway.ts';
 
 /** Signs in with a credential that the connection does not have yet. Throws the reason if it fails. */
 export function verifyCredential(

@@ -1,6 +1,5 @@
 import { logError, withLogFields } from '../core/log.ts';
-import { operationOf } from './operation.ts';
-import type { Services } from '../app.ts';
+import { type Engine, operationOf } from './engine.ts';
 import { Lease } from './lease.ts';
 import type { Run, RunKey } from './run.ts';
 import { takeStep } from './take-step.ts';
@@ -21,7 +20,7 @@ function waitOf(run: Run): number {
     : 0;
 }
 
-async function takeTurn(services: Services, first: Run, lease?: Lease): Promise<Advance> {
+async function takeTurn(services: Engine, first: Run, lease?: Lease): Promise<Advance> {
   const deadline = Date.now() + TURN_MS;
   let run = first;
   while (run.status !== 'completed') {
@@ -32,7 +31,7 @@ async function takeTurn(services: Services, first: Run, lease?: Lease): Promise<
   return { status: 'done' };
 }
 
-async function takeLeasedTurn(services: Services, key: RunKey): Promise<Advance> {
+async function takeLeasedTurn(services: Engine, key: RunKey): Promise<Advance> {
   const lease = new Lease(services.runs.table, key.id, services.settings.TENANTOPS_LEASE_MS);
   if (!(await lease.take())) return { status: 'more', waitMs: LEASE_POLL_MS };
   let advance: Advance | undefined;
@@ -45,7 +44,7 @@ async function takeLeasedTurn(services: Services, key: RunKey): Promise<Advance>
 }
 
 /** Carries a run on from its checkpoint. It may be called any number of times, even at once. */
-export async function advanceRun(services: Services, key: RunKey): Promise<Advance> {
+export async function advanceRun(services: Engine, key: RunKey): Promise<Advance> {
   try {
     const run = await services.runs.find(key);
     if (!run) return { status: 'done' };

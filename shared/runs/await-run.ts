@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { RunStore } from './run-store.ts';
 import type { Run } from './run.ts';
+import type { RunStore } from './run-store.ts';
 
 const FIRST_POLL_MS = 100;
 const LONGEST_POLL_MS = 1000;

@@ -1,15 +1,11 @@
 import { newId, now } from '../core/ids.ts';
-import { log, logError } from '../core/log.ts';
-import { operationOf } from './operation.ts';
+import { log } from '../core/log.ts';
 import { Problem } from '../core/problem.ts';
-import type { Services } from '../app.ts';
-import { isTransientStorageError } from '../core/storage/errors.ts';
 import { reasons } from '../core/reason-codes.ts';
-import { fitsRow } from './run-store.ts';
+import { logUnlessOutage } from '../core/storage/errors.ts';
+import { type Engine, operationOf } from './engine.ts';
 import type { Ending, Run, RunKey } from './run.ts';
-
-/** Told of a run just before it shows as completed, and again if that is interrupted. */
-export type RunObserver = (services: Services, run: Run) => Promise<void>;
+import { fitsRow } from './run-store.ts';
 
 const MAX_MESSAGE_LENGTH = 2000;
 
@@ -41,21 +37,21 @@ function completed(run: Run, ending: Ending): Run {
   };
 }
 
-/** A fault in a hook must not keep the run open for ever. Only an outage is worth waiting out. */
-function passOver(error: unknown): undefined {
-  if (isTransientStorageError(error)) throw error;
-  logError('run.hook_failed', error);
-  return undefined;
-}
+/** A fault in a hook must not keep the run open for ever. */
+const hookFailed = logUnlessOutage('run.hook_failed');
 
 /** Completes a run whose ending is settled. Safe to repeat. */
-export async function windUp(services: Services, run: Run): Promise<Run> {
+export async function completeRun(services: Engine, run: Run): Promise<Run> {
   if (!run.checkpoint?.ending) return run;
   const { state, ending } = run.checkpoint;
   const context = { services, run, parameters: run.parameters, state };
-  const concluded = await operationOf(services, run).conclude?.(context, ending).catch(passOver);
+  const operation = operationOf(services, run);
+  const concluded = await operation.conclude?.(context, ending).catch(hookFailed);
   const final = completed(run, storable({ ...run, checkpoint: null }, concluded ?? ending));
-  for (const observe of services.observers) await observe(services, final).catch(passOver);
+  const event = await operation.eventOf?.({ ...context, run: final }).catch(hookFailed);
+  for (const observer of services.observers) {
+    await observer.runCompleted(services, final, event).catch(hookFailed);
+  }
   const stored = await services.runs.change(run, () => final);
   if (stored.completion_id === final.completion_id) {
     const { id, workspace, tenant_id, type, outcome, reason_code } = final;
@@ -69,7 +65,7 @@ export async function windUp(services: Services, run: Run): Promise<Run> {
 
 /** The first ending to be stored wins. `applies` can withdraw this one on seeing the latest run. */
 export async function endRun(
-  services: Services,
+  services: Engine,
   key: RunKey,
   ending: Ending,
   {
@@ -85,11 +81,11 @@ export async function endRun(
         }
       : undefined,
   );
-  return windUp(services, run);
+  return completeRun(services, run);
 }
 
 /** A run that is not in the middle of a step ends at once. Any other ends when it next looks. */
-export async function cancelRun(services: Services, key: RunKey): Promise<Run> {
+export async function cancelRun(services: Engine, key: RunKey): Promise<Run> {
   const run = await services.runs.change(key, (current) => ({
     ...current,
     cancel_requested: true,

@@ -1,12 +1,12 @@
 import type { z } from 'zod';
 import type { ResolvedConnection } from '../connections/resolve-connection.ts';
+import type { Tenant } from '../connections/tenant.ts';
 import type { JsonObject } from '../core/json.ts';
 import type { ProviderSession } from '../microsoft/provider-gateway.ts';
 import type { Ending, Progress, Run } from './run.ts';
-import type { Services } from '../app.ts';
-import type { Tenant } from '../connections/tenant.ts';
+import type { RunServices } from './services.ts';
 
-export interface RunContext<Parameters, State> {
+export interface RunContext<Parameters, State, Services = RunServices> {
   readonly services: Services;
   readonly run: Run;
   readonly parameters: Parameters;
@@ -14,7 +14,11 @@ export interface RunContext<Parameters, State> {
   readonly state: State | undefined;
 }
 
-export interface StepContext<Parameters, State> extends RunContext<Parameters, State> {
+export interface StepContext<Parameters, State, Services = RunServices> extends RunContext<
+  Parameters,
+  State,
+  Services
+> {
   /**
    * Ask before each write of an operation that `writes`: true means that the run was cancelled,
    * so return. It throws if another worker has taken the run over. Other operations need not ask.
@@ -22,8 +26,8 @@ export interface StepContext<Parameters, State> extends RunContext<Parameters, S
   readonly cancelRequested: () => Promise<boolean>;
 }
 
-export interface ProviderStepContext<Parameters, State>
-  extends StepContext<Parameters, State>, ResolvedConnection, ProviderSession {}
+export interface ProviderStepContext<Parameters, State, Services = RunServices>
+  extends StepContext<Parameters, State, Services>, ResolvedConnection, ProviderSession {}
 
 export type StepResult<State> =
   | {
@@ -35,51 +39,62 @@ export type StepResult<State> =
     }
   | { readonly end: Ending };
 
-interface Common<Parameters, State> {
+interface Common<Parameters, State, Services = RunServices> {
   readonly type: string;
+  /** Its name in the console. */
+  readonly label: string;
   readonly description: string;
   readonly role: 'operator' | 'owner';
   /** Writing operations on a tenant exclude each other, and only one worker steps such a run. */
   readonly writes: boolean;
   /** The parsed value is stored on the run, shown, and part of the run's identity. */
   readonly parameters: z.ZodType<Parameters>;
-  /** The backups that the run reads, which must not be deleted while it is active. */
-  backupsUsed?(context: RunContext<Parameters, State>): Promise<string[]>;
+  /** Each run is a job of its own, so a later one says nothing of an earlier one's problem. */
+  readonly oneOff?: true;
+  /** The ids of stored records that the run reads, which must not be deleted while it is active. */
+  recordsUsed?(context: RunContext<Parameters, State, Services>): Promise<string[]>;
   /**
    * Runs before the run shows as completed, however it ends, and maybe more than once. It can
    * tidy up, or return a fuller ending.
    */
-  conclude?(context: RunContext<Parameters, State>, ending: Ending): Promise<Ending>;
+  conclude?(context: RunContext<Parameters, State, Services>, ending: Ending): Promise<Ending>;
+  /** What observers should know besides the run, worked out once. Here `run` is as it will be stored. */
+  eventOf?(context: RunContext<Parameters, State, Services>): Promise<object | undefined>;
+  /** Deletes what the operation keeps under the run's id, when retention deletes the run. */
+  expire?(services: Services, run: Run): Promise<void>;
 }
 
 /** Started by `POST T/operations`. The engine resolves the connection anew for every step. */
-export interface ProviderOperation<Parameters = JsonObject, State = unknown> extends Common<
-  Parameters,
-  State
-> {
+export interface ProviderOperation<
+  Parameters = JsonObject,
+  State = unknown,
+  Services = RunServices,
+> extends Common<Parameters, State, Services> {
   readonly needsProvider: true;
   /** The least Graph application permissions with which it can do everything. */
   readonly permissions: readonly string[];
+  /** Its name in `tenantops run`. An operation without one has a command of its own. */
+  readonly command?: string;
+  /** For one that writes nothing to a tenant, and needs no input that could go stale. */
+  readonly schedulable?: true;
+  /** Its verdict becomes the connection's health, and its result has the credential's expiry. */
+  readonly checksConnection?: true;
   readonly freshToken?: boolean;
   /** Throws a `Problem` for parameters that name something wrong. No run is made then. */
   admit?(parameters: Parameters, tenant: Tenant, services: Services): Promise<void>;
   /** A bounded piece of work. After a crash it is run again with the same state. */
-  step(context: ProviderStepContext<Parameters, State>): Promise<StepResult<State>>;
+  step(context: ProviderStepContext<Parameters, State, Services>): Promise<StepResult<State>>;
 }
 
 /** Works on uploads and storage alone, and is started by a route of its own. */
-export interface LocalOperation<Parameters = JsonObject, State = unknown> extends Common<
-  Parameters,
-  State
-> {
+export interface LocalOperation<
+  Parameters = JsonObject,
+  State = unknown,
+  Services = RunServices,
+> extends Common<Parameters, State, Services> {
   readonly needsProvider: false;
-  step(context: StepContext<Parameters, State>): Promise<StepResult<State>>;
+  step(context: StepContext<Parameters, State, Services>): Promise<StepResult<State>>;
 }
 
-export type Operation = ProviderOperation<unknown> | LocalOperation<unknown>;
-
-export function operationOf(services: Pick<Services, 'operations'>, run: Run): Operation {
-  const operation = services.operations.find(({ type }) => type === run.type);
-  if (!operation) throw new Error(`The operation ${run.type} is not registered.`);
-  return operation;
-}
+export type Operation<Services = RunServices> =
+  ProviderOperation<unknown, unknown, Services> | LocalOperation<unknown, unknown, Services>;

@@ -1,7 +1,7 @@
 import type { JsonObject } from '../core/json.ts';
+import type { LinkKey } from '../core/links.ts';
 import type { Page, PageRequest } from '../core/storage/page.ts';
 import type { Table } from '../core/storage/table.ts';
-import type { LinkKey } from '../core/links.ts';
 
 /**
  * One line of a run's report. Its `next_steps` become links when it is read: for the item's own

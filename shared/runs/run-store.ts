@@ -145,6 +145,15 @@ export class RunStore {
     return (await this.table.all<Run>(workspace, query)).map((row) => row.value);
   }
 
+  async usesConnection(
+    workspace: string,
+    tenantId: string,
+    connectionId: string,
+  ): Promise<boolean> {
+    const active = await this.active(workspace, tenantId);
+    return active.some((run) => run.context.provider_connection_id === connectionId);
+  }
+
   /** Completed runs, newest first, from just after the given id. */
   async *completedBefore(workspace: string, id: string): AsyncGenerator<Run> {
     const query = { prefix: ALL, after: newestFirst(id), where: { completed: true } };

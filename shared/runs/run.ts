@@ -45,7 +45,7 @@ export interface Checkpoint {
   readonly state?: unknown;
   /** How often in a row the present step has been put off. */
   readonly deferrals?: number;
-  /** Once set, the run only has to be wound up. */
+  /** Once set, the run only has to be completed. */
   readonly ending?: Ending;
   /** The version of the connection's credential that the ending speaks of. */
   readonly credential?: string | undefined;

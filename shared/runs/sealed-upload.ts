@@ -1,14 +1,15 @@
 import { createHash } from 'node:crypto';
 import { newId } from '../core/ids.ts';
+import type { Engine } from './engine.ts';
 import type { Orchestrations, RunKey } from './run.ts';
-import { startRun, type Started, type StartRequest } from './start-gate.ts';
-import type { Services } from '../app.ts';
+import type { RunServices } from './services.ts';
+import { type Started, type StartRequest, startRun } from './start-gate.ts';
 
 /** The name under which `startWithUpload` leaves the upload for the run. */
 export const UPLOAD = 'upload';
 
 export async function putSealed(
-  services: Services,
+  services: RunServices,
   run: RunKey,
   name: string,
   bytes: Buffer,
@@ -17,7 +18,7 @@ export async function putSealed(
   await services.work.putBytes(`${run.id}/${name}`, Buffer.from(sealer.seal(bytes), 'latin1'));
 }
 
-export async function getSealed(services: Services, run: RunKey, name: string): Promise<Buffer> {
+export async function getSealed(services: RunServices, run: RunKey, name: string): Promise<Buffer> {
   const sealed = await services.work.findBytes(`${run.id}/${name}`);
   if (!sealed) throw new Error(`The run's ${name} is missing.`);
   return services.sealingKeys.open(run.workspace, sealed.toString('latin1'));
@@ -28,7 +29,7 @@ export async function getSealed(services: Services, run: RunKey, name: string): 
  * fingerprint of it as a parameter, so that only the same upload counts as the same run.
  */
 export async function startWithUpload(
-  services: Services,
+  services: Engine,
   orchestrations: Orchestrations,
   request: StartRequest,
   upload: Buffer,

@@ -1,25 +1,25 @@
-import type { Actor } from '../core/access/roles.ts';
+import { MICROSOFT } from '../connections/connection.ts';
 import {
   defaultConnectionId,
   findConnection,
   getConnection,
 } from '../connections/connection-set.ts';
-import { MICROSOFT } from '../connections/connection.ts';
+import { checkActive, type Tenant } from '../connections/tenant.ts';
+import type { Actor } from '../core/access/roles.ts';
 import { newId, now } from '../core/ids.ts';
 import { digestOf, type JsonObject } from '../core/json.ts';
 import { logError } from '../core/log.ts';
-import type { Operation } from './operation.ts';
 import { invalidField, Problem } from '../core/problem.ts';
-import type { Services } from '../app.ts';
 import { CONFLICT, optimistically } from '../core/storage/optimistic.ts';
-import { checkActive, type Tenant } from '../connections/tenant.ts';
-import type { Claim } from './run-store.ts';
+import type { Engine } from './engine.ts';
+import type { Operation } from './operation.ts';
 import type { Orchestrations, Run } from './run.ts';
+import type { Claim } from './run-store.ts';
 
 export interface StartRequest {
   readonly workspace: string;
   readonly tenant?: Tenant;
-  readonly operation: Operation;
+  readonly operation: Operation<Engine>;
   /** Already parsed by the operation's schema. */
   readonly parameters: JsonObject;
   readonly initiator: Actor;
@@ -98,7 +98,7 @@ function idempotencyOf(request: StartRequest): { key: string; request: string } 
   };
 }
 
-async function replayOf({ runs }: Services, request: StartRequest): Promise<Run | undefined> {
+async function replayOf({ runs }: Engine, request: StartRequest): Promise<Run | undefined> {
   const idempotency = idempotencyOf(request);
   const claim = idempotency && (await runs.findClaim(request.workspace, idempotency.key));
   if (!claim) return undefined;
@@ -110,7 +110,7 @@ async function replayOf({ runs }: Services, request: StartRequest): Promise<Run 
 }
 
 async function claimRun(
-  services: Services,
+  services: Engine,
   request: StartRequest,
   run: Run,
 ): Promise<Run | typeof CONFLICT> {
@@ -141,7 +141,7 @@ async function claimRun(
 
 /** Every run starts here. The configuration is not judged yet: a blocked start gets a run too. */
 export async function startRun(
-  services: Services,
+  services: Engine,
   orchestrations: Orchestrations,
   request: StartRequest,
 ): Promise<Started> {

@@ -1,15 +1,11 @@
 import pLimit from 'p-limit';
 import { PLATFORM_WORKSPACE } from '../core/access/workspace-store.ts';
 import { logError } from '../core/log.ts';
-import type { Services } from '../app.ts';
 import { endRun } from './end-run.ts';
+import type { Engine } from './engine.ts';
 import type { Orchestrations, Run } from './run.ts';
 
-async function sweep(
-  services: Services,
-  orchestrations: Orchestrations,
-  listed: Run,
-): Promise<void> {
+async function sweep(services: Engine, orchestrations: Orchestrations, listed: Run): Promise<void> {
   if ((await orchestrations.stateOf(listed.id)) === 'live') return;
   const run = await services.runs.get(listed);
   // Asked again, because a late start can have got the run going since the first answer.
@@ -20,7 +16,7 @@ async function sweep(
 }
 
 /** Starts runs whose orchestration never began, and fails those whose orchestration is gone. */
-export async function sweepRuns(services: Services, orchestrations: Orchestrations): Promise<void> {
+export async function sweepRuns(services: Engine, orchestrations: Orchestrations): Promise<void> {
   const createdBefore = Date.now() - services.settings.TENANTOPS_SWEEP_AFTER_MS;
   for (const workspace of [PLATFORM_WORKSPACE, ...(await services.workspaces.slugs())]) {
     const active = await services.runs.active(workspace).catch((error: unknown) => {

@@ -1,19 +1,19 @@
-import { findConnection } from '../connections/connection-set.ts';
 import { credentialVersion } from '../connections/connection.ts';
+import { findConnection } from '../connections/connection-set.ts';
 import { resolveConnection } from '../connections/resolve-connection.ts';
+import type { Tenant } from '../connections/tenant.ts';
 import { now } from '../core/ids.ts';
 import { logError } from '../core/log.ts';
+import { ReasonedError } from '../core/reason-codes.ts';
+import { isTransientStorageError } from '../core/storage/errors.ts';
 import { LONGEST_WAIT_MS } from '../microsoft/backoff.ts';
 import { ProviderError } from '../microsoft/provider-error.ts';
-import { type Operation, operationOf, type StepContext, type StepResult } from './operation.ts';
-import type { Services } from '../app.ts';
-import { isTransientStorageError } from '../core/storage/errors.ts';
-import type { Tenant } from '../connections/tenant.ts';
-import { CANCELLED, endRun, windUp } from './end-run.ts';
+import { CANCELLED, completeRun, endRun } from './end-run.ts';
+import { type Engine, operationOf } from './engine.ts';
 import type { Lease } from './lease.ts';
-import { ReasonedError } from '../core/reason-codes.ts';
-import { fitsRow } from './run-store.ts';
+import type { Operation, StepContext, StepResult } from './operation.ts';
 import type { Checkpoint, Ending, Run } from './run.ts';
+import { fitsRow } from './run-store.ts';
 
 type StepOutcome = StepResult<unknown> | { readonly defer: { ms: number; reason: string } };
 
@@ -32,7 +32,7 @@ function isAtStep(run: Run, step: number): run is Run & { checkpoint: Checkpoint
   return run.checkpoint?.step === step && !run.checkpoint.ending;
 }
 
-async function markRunning(services: Services, run: Run): Promise<Run> {
+async function markRunning(services: Engine, run: Run): Promise<Run> {
   if (run.status === 'running' && !run.waiting) return run;
   return services.runs.change(run, (current) =>
     current.checkpoint?.ending
@@ -42,15 +42,15 @@ async function markRunning(services: Services, run: Run): Promise<Run> {
 }
 
 async function perform(
-  services: Services,
-  operation: Operation,
+  services: Engine,
+  operation: Operation<Engine>,
   before: Run,
   tenant: Tenant | undefined,
   watch: { signal: AbortSignal; cancelRequested: () => Promise<boolean>; lease: Lease | undefined },
 ): Promise<StepOutcome> {
   if (before.cancel_requested) return { end: CANCELLED };
   const { signal, cancelRequested, lease } = watch;
-  const begin = async (): Promise<StepContext<unknown, unknown> | undefined> => {
+  const begin = async (): Promise<StepContext<unknown, unknown, Engine> | undefined> => {
     const run = await markRunning(services, before);
     if (run.cancel_requested || !isAtStep(run, before.checkpoint?.step ?? 0)) return undefined;
     return {
@@ -82,7 +82,7 @@ async function perform(
   return operation.step({ ...context, ...resolved, ...session });
 }
 
-function outcomeOfError(services: Services, run: Run, error: unknown): StepOutcome {
+function outcomeOfError(services: Engine, run: Run, error: unknown): StepOutcome {
   if (isTransientStorageError(error)) throw error;
   if (!(error instanceof ReasonedError)) {
     logError('run.step_failed', error);
@@ -106,7 +106,7 @@ function outcomeOfError(services: Services, run: Run, error: unknown): StepOutco
 
 /** Performs the step while watching for a cancellation and keeping the lease. */
 async function performWatched(
-  services: Services,
+  services: Engine,
   run: Run,
   tenant: Tenant | undefined,
   lease: Lease | undefined,
@@ -142,12 +142,8 @@ async function performWatched(
 }
 
 /** Takes the run's next step and stores where that leaves it. A repeated step stores nothing. */
-export async function takeStep(
-  services: Services,
-  run: Run,
-  lease: Lease | undefined,
-): Promise<Run> {
-  if (!run.checkpoint || run.checkpoint.ending) return windUp(services, run);
+export async function takeStep(services: Engine, run: Run, lease: Lease | undefined): Promise<Run> {
+  if (!run.checkpoint || run.checkpoint.ending) return completeRun(services, run);
   const { step } = run.checkpoint;
   const tenant = run.tenant_id
     ? await services.tenants.find(run.workspace, run.tenant_id)

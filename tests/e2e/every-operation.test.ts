@@ -1,7 +1,7 @@
 /** What must hold for every operation that calls a provider, including those not written yet. */
 import { describe, expect, it } from 'vitest';
-import { backfillOperations } from '../../functions/backfill/index.ts';
-import { operations } from '../../shared/operations/registry.ts';
+import { cutoverBackfill } from '../../functions/backfill/operation.ts';
+import { operations } from '../../shared/app.ts';
 import { type TestTenant, useApp } from '../support/app.ts';
 
 const app = useApp();
@@ -43,7 +43,7 @@ async function sampleFor(type: string, tenant: TestTenant) {
   return sample(tenant);
 }
 
-const providerBacked = [...operations, ...backfillOperations].filter((one) => one.needsProvider);
+const providerBacked = [...operations, cutoverBackfill].filter((one) => one.needsProvider);
 
 it('has samples for exactly the registered operations', () => {
   expect(Object.keys(samples).toSorted()).toEqual(

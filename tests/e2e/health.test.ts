@@ -1,7 +1,7 @@
 import { UnsecuredJWT } from 'jose';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { ALL_PERMISSIONS } from '../../infra/local/standins/index.ts';
-import { operations } from '../../shared/operations/registry.ts';
+import { operations } from '../../shared/app.ts';
 import { type TestTenant, useApp } from '../support/app.ts';
 import { intercept } from '../support/faults.ts';
 

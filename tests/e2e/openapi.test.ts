@@ -9,8 +9,9 @@ import { generateApi } from 'swagger-typescript-api';
 import { beforeAll, expect, it, onTestFinished } from 'vitest';
 import { routes } from '../../functions/http/routes.ts';
 import { PROJECT_ROOT } from '../../infra/build/bundles.ts';
+import type { Run } from '../../shared/runs/run.ts';
 import { startReceiver } from '../shared/features/webhooks/receiver.ts';
-import { runPath } from '../support/api.ts';
+import { Api, runPath } from '../support/api.ts';
 import { useApp } from '../support/app.ts';
 import { hold } from '../support/faults.ts';
 import { Conformance } from '../support/openapi.ts';
@@ -149,7 +150,6 @@ it('describes the real replies of every route', async () => {
 });
 
 const USE_OF_THE_CLIENT = `
-import { Api, type Run } from './Api.ts';
 const [baseUrl, token, slug, tenantId] = process.argv.slice(2) as [string, string, string, string];
 const { workspaces } = new Api({ baseUrl, securityWorker: () => ({ headers: { authorization: 'Bearer ' + token } }) });
 const started = await workspaces.startOperation(slug, tenantId, { type: 'backup.create' }, { headers: { prefer: 'wait=60' } });

@@ -1,6 +1,6 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { policySync } from '../../shared/features/policies/sync.ts';
-import { windUp } from '../../shared/runs/end-run.ts';
+import { completeRun } from '../../shared/runs/end-run.ts';
 import { runPath } from '../support/api.ts';
 import { type TestTenant, useApp } from '../support/app.ts';
 import { hold, intercept } from '../support/faults.ts';
@@ -182,7 +182,7 @@ it('logs one completion when two workers wind a run up in the same millisecond',
     vi.useRealTimers();
     logged.mockRestore();
   });
-  await Promise.all([windUp(services, ended), windUp(services, ended)]);
+  await Promise.all([completeRun(services, ended), completeRun(services, ended)]);
   expect(logged.mock.calls).toEqual([[expect.stringContaining('run.completed')]]);
 });
 

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import pLimit from 'p-limit';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ScheduleStore } from '../../shared/features/schedules/schedule-store.ts';
-import { startDueRuns } from '../../shared/features/schedules/due-slots.ts';
+import { startDueRuns } from '../../shared/runs/scheduler.ts';
 import { DAY, HOUR, MINUTE, useAppWithClock } from '../shared/features/schedules/host-clock.ts';
 import { runPath } from '../support/api.ts';
 import { hold, intercept } from '../support/faults.ts';
@@ -173,7 +173,7 @@ describe('the timer', () => {
     return async (count: number) => {
       vi.useFakeTimers({ toFake: ['Date'], now: clock.now() });
       await Promise.all(
-        Array.from({ length: count }, () => startDueRuns(services, orchestrations)),
+        Array.from({ length: count }, () => startDueRuns(services, orchestrations, cronSlots)),
       );
       vi.useRealTimers();
       await clock.advance(MINUTE);
@@ -209,7 +209,7 @@ describe('the timer', () => {
     // The first row of the workspace, and it names no tenant.
     const ghost = { workspace: slug, id: `00000000${randomUUID().slice(8)}` };
     const input = { ...backup, time_zone: 'UTC', enabled: true };
-    await new ScheduleStore(servicesOf(app).config).replace(
+    await servicesOf(app).schedules.replace(
       ghost,
       [input],
       { kind: 'system', id: 'test' },

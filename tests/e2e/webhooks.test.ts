@@ -1,16 +1,15 @@
 import { Webhook } from 'standardwebhooks';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { runObservers } from '../../shared/features/webhooks/notify.ts';
-import { Outbox } from '../../shared/features/webhooks/outbox.ts';
 import { policySync } from '../../shared/features/policies/sync.ts';
+import { notify } from '../../shared/features/webhooks/notify.ts';
 import { advanceRun } from '../../shared/runs/advance-run.ts';
 import { cancelRun } from '../../shared/runs/end-run.ts';
 import { takeStep } from '../../shared/runs/take-step.ts';
 import { startReceiver } from '../shared/features/webhooks/receiver.ts';
 import { useApp } from '../support/app.ts';
-import { storedRun } from './stored-run.ts';
 import { servicesOf } from '../support/services.ts';
 import { everythingStored } from '../support/stored-text.ts';
+import { storedRun } from './stored-run.ts';
 
 const app = useApp();
 const CONFIGURATIONS = 'deviceManagement/deviceConfigurations';
@@ -38,7 +37,7 @@ async function addWebhook(W: string, fields = {}) {
 
 /** Stands in for the passing of time. */
 async function backdate(delivery: any, fields: object) {
-  const outbox = new Outbox(servicesOf(app), delivery.event.data.workspace);
+  const outbox = servicesOf(app).outboxOf(delivery.event.data.workspace);
   const row = (await outbox.find(delivery))!;
   expect(await outbox.replace(row, { ...row.value, ...fields })).toBe(true);
 }
@@ -211,7 +210,7 @@ describe('events', () => {
     const parameters = { collections: [CONFIGURATIONS] };
     await app.api.run(tenant.T, 'policy.sync', parameters);
     tenant.directory.update(CONFIGURATIONS, id, { cameraBlocked: true });
-    const services = { ...servicesOf(app), observers: runObservers };
+    const services = { ...servicesOf(app), observers: [{ runCompleted: notify }] };
     let run = await storedRun(services, tenant, policySync, parameters);
     while (run.progress.done === 0) run = await takeStep(services, run, undefined);
     await cancelRun(services, run);

@@ -1,7 +1,7 @@
 import { format, resolveConfig } from 'prettier';
 import { expect, it } from 'vitest';
+import { operations } from '../../shared/app.ts';
 import { intuneTypes, isRestorable } from '../../shared/intune/registry/index.ts';
-import { operations } from '../../shared/operations/registry.ts';
 
 const code = (names: readonly string[]) => names.map((name) => `\`${name}\``).join(', ') || 'None';
 

@@ -1,7 +1,7 @@
-import { slugSchema } from '../../../shared/core/access/workspace-store.ts';
-import { MICROSOFT } from '../../../shared/connections/connection.ts';
-import { attempt, FileError } from '../../../shared/core/files/file-error.ts';
 import { cloudSchema } from '../../../shared/connections/clouds.ts';
+import { MICROSOFT } from '../../../shared/connections/connection.ts';
+import { slugSchema } from '../../../shared/core/access/workspace-store.ts';
+import { attempt, FileError } from '../../../shared/core/files/file-error.ts';
 import { invalidField } from '../../../shared/core/problem.ts';
 import { guidCell, isDeleted, keyCell, keyOf, nameCell } from './cells.ts';
 import { type ConnectionSources, readConnections } from './connections.ts';

@@ -1,5 +1,5 @@
-import type { OpenCredential } from '../../../shared/connections/credential-input.ts';
 import type { Cloud } from '../../../shared/connections/clouds.ts';
+import type { OpenCredential } from '../../../shared/connections/credential-input.ts';
 
 /** A credential of the export, or why it could not be had. Null where there is none. */
 export type LegacyCredential = OpenCredential | { readonly unreadable: string } | null;

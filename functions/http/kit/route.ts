@@ -1,9 +1,9 @@
 import type { HttpRequest, HttpResponseInit } from '@azure/functions';
 import type { z } from 'zod';
-import type { Actor, Caller, Role } from '../../../shared/core/access/roles.ts';
-import type { Orchestrations } from '../../../shared/runs/run.ts';
 import type { Services } from '../../../shared/app.ts';
 import type { Tenant } from '../../../shared/connections/tenant.ts';
+import type { Actor, Caller, Role } from '../../../shared/core/access/roles.ts';
+import type { Orchestrations } from '../../../shared/runs/run.ts';
 
 export const API_BASE = '/api/v1';
 export const WORKSPACE = '/workspaces/{slug}';

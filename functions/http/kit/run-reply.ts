@@ -1,12 +1,12 @@
 import type { HttpRequest, HttpResponseInit } from '@azure/functions';
+import type { Services } from '../../../shared/app.ts';
 import { textOf } from '../../../shared/core/json.ts';
+import { type LinkScope, type NextStep, nextSteps } from '../../../shared/core/links.ts';
 import { invalidField } from '../../../shared/core/problem.ts';
 import { awaitRun } from '../../../shared/runs/await-run.ts';
-import { type LinkScope, type NextStep, nextSteps } from '../../../shared/core/links.ts';
-import type { RunItem } from '../../../shared/runs/run-items.ts';
 import type { Run } from '../../../shared/runs/run.ts';
+import type { RunItem } from '../../../shared/runs/run-items.ts';
 import type { Started } from '../../../shared/runs/start-gate.ts';
-import type { Services } from '../../../shared/app.ts';
 import { API_BASE, type Call } from './route.ts';
 
 /** Azure's front end drops a request after 230 seconds. */

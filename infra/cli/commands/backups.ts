@@ -1,6 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
-import type { Backup, CapturedCollection } from '../../../shared/features/backups/backup.ts';
+import type { Backup } from '../../../shared/features/backups/index.ts';
+import type { CapturedCollection } from '../../../shared/features/listing/index.ts';
 import { BACKUP_HELP, limitOption, withExamples } from '../options.ts';
 import { tableOf, timeOf } from '../output.ts';
 import { asGuid, backupPath, Session } from '../session.ts';

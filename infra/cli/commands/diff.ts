@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import type { Json } from '../../../shared/core/json.ts';
 import type { ItemChange } from '../../../shared/intune/compare/diff-snapshots.ts';
 import type { Difference } from '../../../shared/intune/compare/diff-values.ts';
-import type { Json } from '../../../shared/core/json.ts';
 import { BACKUP_HELP, withExamples } from '../options.ts';
 import { linesOf } from '../output.ts';
 import { Session } from '../session.ts';

@@ -2,8 +2,8 @@ import { createInterface } from 'node:readline';
 import { type Command, Option } from 'commander';
 import type { RunView } from '../../../functions/http/kit/run-reply.ts';
 import type { TenantView } from '../../../functions/http/views.ts';
-import type { Difference } from '../../../shared/intune/compare/diff-values.ts';
 import { objectsOf, textOf } from '../../../shared/core/json.ts';
+import type { Difference } from '../../../shared/intune/compare/diff-values.ts';
 import { describeRun, exitCodes, follow, type Report, withItems } from '../follow-run.ts';
 import {
   BACKUP_HELP,

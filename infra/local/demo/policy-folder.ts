@@ -1,12 +1,12 @@
 import { readdir, readFile, stat } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { v5 as uuidFromName } from 'uuid';
-import { readImport } from '../../../shared/features/import/formats/read-import.ts';
+import { type JsonObject, textOf } from '../../../shared/core/json.ts';
+import { readImport } from '../../../shared/features/import/index.ts';
+import { namesakesOf } from '../../../shared/features/restore/index.ts';
 import { isComplete, type PlainItem } from '../../../shared/intune/item.ts';
 import { graphPathOf, intuneTypeOf } from '../../../shared/intune/registry/index.ts';
-import { namesakesOf } from '../../../shared/features/restore/planning/match.ts';
-import { type JsonObject, textOf } from '../../../shared/core/json.ts';
-import type { Directory } from '../standins/index.ts';
+import type { Directory } from '../standins/types/directory.ts';
 
 /** Reads a folder of Intune exports, and prints each file or policy that it leaves out. */
 export async function readPolicyFolder(folder: string): Promise<PlainItem[]> {

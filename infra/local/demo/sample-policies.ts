@@ -1,4 +1,4 @@
-import type { Directory } from '../standins/index.ts';
+import type { Directory } from '../standins/types/directory.ts';
 
 const GRAPH = '#microsoft.graph.';
 

@@ -1,5 +1,5 @@
 import type { PlainItem } from '../../../shared/intune/item.ts';
-import type { Sandbox } from '../standins/index.ts';
+import type { Sandbox } from '../standins/types/sandbox.ts';
 import { addPolicies } from './policy-folder.ts';
 import { addSamplePolicies } from './sample-policies.ts';
 

@@ -1,4 +1,5 @@
 import { isJsonObject } from '../json.ts';
+import { logError } from '../log.ts';
 
 /** Other writers kept winning. Trying again later is safe. */
 export class ContentionError extends Error {
@@ -38,4 +39,13 @@ export async function unlessStatus<T>(
     if (statuses.includes(statusOf(error) ?? 0)) return undefined;
     throw error;
   }
+}
+
+/** For a `catch`: an outage is thrown on, since it is worth waiting out. Any other error is logged. */
+export function logUnlessOutage(event: string): (error: unknown) => undefined {
+  return (error) => {
+    if (isTransientStorageError(error)) throw error;
+    logError(event, error);
+    return undefined;
+  };
 }

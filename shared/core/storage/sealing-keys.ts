@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { once } from '../async.ts';
-import type { CredentialStore, SecretReference } from '../vault/credential-store.ts';
 import { ReasonedError } from '../reason-codes.ts';
+import type { CredentialStore, SecretReference } from '../vault/credential-store.ts';
 import { CONFLICT, optimistically } from './optimistic.ts';
 import { Sealer } from './sealer.ts';
 import type { Table } from './table.ts';

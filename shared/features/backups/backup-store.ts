@@ -1,22 +1,17 @@
+import type { Tenant } from '../../connections/tenant.ts';
 import { chunksOf } from '../../core/async.ts';
 import { newestFirst, newId, now, stableId } from '../../core/ids.ts';
-import type { Snapshot } from '../../intune/compare/index.ts';
-import { isComplete, type SealedItem } from '../../intune/item.ts';
-import { withLaterSecretsSealed } from '../../intune/secrets/index.ts';
 import { notFound } from '../../core/problem.ts';
 import type { Blobs } from '../../core/storage/blobs.ts';
 import { type Page, type PageRequest, takePage } from '../../core/storage/page.ts';
 import type { Sealer } from '../../core/storage/sealer.ts';
 import type { SealingKeys } from '../../core/storage/sealing-keys.ts';
 import type { Table, Write } from '../../core/storage/table.ts';
-import type {
-  Backup,
-  BackupItem,
-  BackupOrigin,
-  CapturedCollection,
-  Manifest,
-  Pack,
-} from './backup.ts';
+import type { Snapshot } from '../../intune/compare/index.ts';
+import { isComplete, type SealedItem } from '../../intune/item.ts';
+import { withLaterSecretsSealed } from '../../intune/secrets/index.ts';
+import type { CapturedCollection } from '../listing/index.ts';
+import type { Backup, BackupItem, BackupOrigin, Manifest, Pack } from './backup.ts';
 
 type BackupKey = Pick<BackupOrigin, 'workspace' | 'id'>;
 
@@ -35,6 +30,7 @@ export interface Withdrawal {
 const PREFIX = 'backup|';
 const WITHDRAWN = 'withdrawn|';
 const ITEMS_PER_PACK = 250;
+const BACKUPS_PER_PAGE = 10;
 
 const folderOf = ({ workspace, id }: BackupKey): string => `${workspace}/${id}`;
 const manifestOf = (backup: BackupKey): string => `${folderOf(backup)}/manifest.json.gz`;
@@ -176,6 +172,21 @@ export class BackupStore {
       items,
       references,
     };
+  }
+
+  /** Whether the collection has objects in the tenant's newest backup that can tell. */
+  async heldObjects(tenant: Tenant, collection: string): Promise<boolean> {
+    let after: string | undefined;
+    do {
+      const page = await this.page(tenant.workspace, tenant.id, { limit: BACKUPS_PER_PAGE, after });
+      const telling = page.items
+        .filter(({ entra_tenant_id }) => entra_tenant_id === tenant.entra_tenant_id)
+        .flatMap(({ collections }) => collections)
+        .find((one) => one.collection === collection && (one.complete || one.count > 0));
+      if (telling) return telling.count > 0;
+      after = page.next;
+    } while (after);
+    return false;
   }
 
   /** Takes the backup out of sight. False if someone else has. */

@@ -1,4 +1,3 @@
-import type { BackupOrigin, Pack } from './backup.ts';
 import { derivedId } from '../../core/ids.ts';
 import {
   readItem,
@@ -10,33 +9,31 @@ import {
 import { referenceKey } from '../../intune/capture/references.ts';
 import { isComplete } from '../../intune/item.ts';
 import { intuneTypeOf } from '../../intune/registry/index.ts';
-import { itemKey, type RunItem } from '../../runs/run-items.ts';
-import type { Run } from '../../runs/run.ts';
 import type { ProviderOperation, ProviderStepContext, StepResult } from '../../runs/operation.ts';
+import type { Run } from '../../runs/run.ts';
+import { itemKey, type RunItem } from '../../runs/run-items.ts';
 import {
   endingOf,
   failedCollectionItems,
   type Gaps,
-  nothingWasRead,
-  objectItem,
-  withGapsOf,
-} from '../listing/gaps.ts';
-import {
   isListed,
   type Listing,
   listMore,
   newListing,
+  nothingWasRead,
+  objectItem,
   putScratch,
-  readSlice,
-  totalOf,
-} from '../listing/listing.ts';
-import { sealItems } from '../listing/seal-items.ts';
-import {
   readPermissions,
+  readSlice,
+  sealItems,
   selectedTypes,
   type Selection,
   selectionSchema,
-} from '../listing/selection.ts';
+  totalOf,
+  withGapsOf,
+} from '../listing/index.ts';
+import type { BackupOrigin, Pack } from './backup.ts';
+import type { BackupServices } from './services.ts';
 
 interface State {
   readonly listing: Listing;
@@ -47,7 +44,7 @@ interface State {
   readonly gaps: Gaps;
 }
 
-type Context = ProviderStepContext<Selection, State>;
+type Context = ProviderStepContext<Selection, State, BackupServices>;
 
 function originOf(run: Run): BackupOrigin {
   return {
@@ -124,12 +121,15 @@ async function publish(context: Context, state: State): Promise<StepResult<State
   };
 }
 
-export const backupCreate: ProviderOperation<Selection, State> = {
+export const backupCreate: ProviderOperation<Selection, State, BackupServices> = {
   type: 'backup.create',
+  label: 'Backup',
   description: 'Reads every object of the chosen types in full and stores them as a backup.',
   role: 'operator',
   writes: false,
   needsProvider: true,
+  command: 'backup',
+  schedulable: true,
   permissions: [...readPermissions, 'Group.Read.All'],
   parameters: selectionSchema,
 

@@ -1,8 +1,13 @@
 import type { Actor } from '../../core/access/roles.ts';
-import { deleteBackup } from '../fleet/observer.ts';
-import type { Services } from '../../app.ts';
 import type { Backup } from './backup.ts';
 import { backupUsers } from './backups-in-use.ts';
+import type { BackupServices } from './services.ts';
+
+/** Others forget it first, so that none shows a backup that is gone. Safe to repeat. */
+export async function deleteBackup(services: BackupServices, backup: Backup): Promise<void> {
+  await services.beforeBackupDeletion(backup);
+  await services.backups.remove(backup);
+}
 
 /**
  * Deletes a backup, or gives the id of the run that keeps it. It looks for such a run once more
@@ -10,7 +15,7 @@ import { backupUsers } from './backups-in-use.ts';
  * no backup, so none loses it halfway.
  */
 export async function deleteUnlessUsed(
-  services: Services,
+  services: BackupServices,
   backup: Backup,
   actor: Actor,
   action: 'backup.deleted' | 'backup.expired',

@@ -1,7 +1,7 @@
+import { cutoffOf, LEFTOVER_DAYS, type Pass } from '../../runs/retention/pass.ts';
 import type { Backup } from './backup.ts';
-import { deleteUnlessUsed } from './delete-backup.ts';
-import { deleteBackup } from '../fleet/observer.ts';
-import type { Pass } from '../../runs/retention/pass.ts';
+import { deleteBackup, deleteUnlessUsed } from './delete-backup.ts';
+import type { BackupServices } from './services.ts';
 
 interface Coverage {
   readonly directory: string | null;
@@ -54,14 +54,15 @@ export async function* expiredBackups(
   }
 }
 
-export async function expireBackups(pass: Pass, workspace: string): Promise<void> {
-  const { services, cutoffs, budget } = pass;
-  const expired = expiredBackups(services.backups.scan(workspace), cutoffs.backups);
+export async function expireBackups(pass: Pass<BackupServices>, workspace: string): Promise<void> {
+  const { services, budget } = pass;
+  const cutoff = cutoffOf(pass, services.settings.TENANTOPS_KEEP_BACKUPS_DAYS);
+  const expired = expiredBackups(services.backups.scan(workspace), cutoff);
   await budget.spendOn(expired, async (backup) => {
     await deleteUnlessUsed(services, backup, { kind: 'system', id: 'retention' }, 'backup.expired');
   });
   const cutShort = (await services.backups.withdrawals(workspace)).filter(
-    ({ at }) => at < cutoffs.scratch,
+    ({ at }) => at < cutoffOf(pass, LEFTOVER_DAYS),
   );
   await budget.spendOn(cutShort, ({ backup }) => deleteBackup(services, backup));
 }

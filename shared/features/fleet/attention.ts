@@ -1,10 +1,11 @@
 /** What about a tenant needs a person, and how urgently. */
-import { defaultConnectionId, findConnection } from '../../connections/connection-set.ts';
 import { type Connection, isExpiring, MICROSOFT } from '../../connections/connection.ts';
+import { defaultConnectionId, findConnection } from '../../connections/connection-set.ts';
 import { checkConfiguration } from '../../connections/resolve-connection.ts';
+import type { Tenant } from '../../connections/tenant.ts';
 import type { LinkKey } from '../../core/links.ts';
 import { type ReasonCode, reasons } from '../../core/reason-codes.ts';
-import type { Tenant } from '../../connections/tenant.ts';
+import { type Engine, findOperation } from '../../runs/engine.ts';
 import type { Summary } from './summaries.ts';
 
 const concerns = {
@@ -101,12 +102,15 @@ function* ofRuns(
   { open_problems }: Summary,
   connection: Connection | undefined,
   others: readonly Attention[],
+  engine: Pick<Engine, 'operations'>,
 ): Generator<Attention> {
   const isUnusable = others.some(({ code }) => code === 'connection_unusable');
   for (const problem of open_problems) {
     const { type, outcome, run_id, connection_id, message, completed_at } = problem;
     const isSaid = others.some((other) => other.run_id === run_id && other.code !== 'drift');
-    if (isSaid || type === 'provider.health_check' || !isRecent(completed_at)) continue;
+    const operation = findOperation(engine, type);
+    const isHealthCheck = operation?.needsProvider && operation.checksConnection;
+    if (isSaid || isHealthCheck || !isRecent(completed_at)) continue;
     // A blocked run speaks only of the configuration that it met.
     const isAsItWas = connection?.id === connection_id && connection.updated_at < completed_at;
     if (outcome === 'blocked' && (isUnusable || !isAsItWas)) continue;
@@ -117,8 +121,14 @@ function* ofRuns(
 }
 
 /** The most urgent first. */
-export function attentionOf(tenant: Tenant, summary: Summary): Attention[] {
+export function attentionOf(
+  engine: Pick<Engine, 'operations'>,
+  tenant: Tenant,
+  summary: Summary,
+): Attention[] {
   const connection = findConnection(tenant, defaultConnectionId(tenant, MICROSOFT));
   const found = [...ofConnection(tenant, connection), ...ofBackup(summary), ...ofDrift(summary)];
-  return [...found, ...ofRuns(summary, connection, found)].toSorted((a, b) => b.rank - a.rank);
+  return [...found, ...ofRuns(summary, connection, found, engine)].toSorted(
+    (a, b) => b.rank - a.rank,
+  );
 }

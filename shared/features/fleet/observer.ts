@@ -1,18 +1,11 @@
 /** Keeps each tenant's summary in step with its runs and backups. */
-import type { Backup } from '../backups/backup.ts';
 import { now } from '../../core/ids.ts';
 import { stableStringify, textOf } from '../../core/json.ts';
-import type { RunObserver } from '../../runs/end-run.ts';
 import type { Run } from '../../runs/run.ts';
-import type { Services } from '../../app.ts';
-import { driftOf, noteListings } from '../policies/drift.ts';
-import {
-  type LastBackup,
-  type OpenProblem,
-  type RunNote,
-  Summaries,
-  type Summary,
-} from './summaries.ts';
+import type { Backup } from '../backups/index.ts';
+import { SyncEvent } from '../policies/index.ts';
+import type { FleetServices } from './services.ts';
+import type { LastBackup, OpenProblem, RunNote, Summary } from './summaries.ts';
 
 const MAX_OPEN_PROBLEMS = 5;
 const MAX_MESSAGE_LENGTH = 300;
@@ -56,47 +49,51 @@ function withProblems(summary: Summary, run: Run): Summary {
 }
 
 /** What a sync changes in the summary. Nothing, for any other run. */
-async function newsOfSync(services: Services, run: Run): Promise<Partial<Summary>> {
+function lastSyncOf(run: Run, event: object | undefined): Partial<Summary> {
   const { result, outcome } = run;
-  if (run.type !== 'policy.sync' || !result || outcome === 'failed') return {};
-  const [baseline, drift] = await Promise.all([
-    noteListings(services, run),
-    driftOf(services, run),
-  ]);
+  if (!(event instanceof SyncEvent) || !result || outcome === 'failed') return {};
   const last_sync = {
     run_id: run.id,
     outcome,
     added: Number(result.added),
     modified: Number(result.modified),
     removed: Number(result.removed),
-    baseline,
+    baseline: event.isBaseline,
     completed_at: run.completed_at ?? now(),
   };
-  return { last_sync, drifted: drift.length };
+  return { last_sync, drifted: event.drift.length };
 }
 
-async function withBackup({ backups }: Services, summary: Summary, run: Run): Promise<Summary> {
-  const id = run.type === 'backup.create' && textOf(run.result?.backup_id);
+async function withBackup(
+  { backups }: FleetServices,
+  summary: Summary,
+  run: Run,
+): Promise<Summary> {
+  const id = textOf(run.result?.backup_id);
   const backup = id && (await backups.find({ workspace: run.workspace, id }));
   return backup && backup.id > (summary.last_backup?.id ?? '')
     ? { ...summary, last_backup: lastBackupOf(backup) }
     : summary;
 }
 
-export const fleetObserver: RunObserver = async (services, run) => {
+export async function updateSummary(
+  services: FleetServices,
+  run: Run,
+  event: object | undefined,
+): Promise<void> {
   if (!run.tenant_id || run.outcome === 'cancelled') return;
-  const sync = await newsOfSync(services, run);
-  await new Summaries(services.storage).change(run.workspace, run.tenant_id, async (before) => {
+  const sync = lastSyncOf(run, event);
+  await services.summaries.change(run.workspace, run.tenant_id, async (before) => {
     const after = await withBackup(services, { ...withProblems(before, run), ...sync }, run);
     return stableStringify(after) === stableStringify(before) ? undefined : after;
   });
-};
+}
 
 /** Points the tenant's summary at the backup before, if it shows this one. */
-async function forgetBackup(services: Services, backup: Backup): Promise<void> {
+export async function forgetBackup(services: FleetServices, backup: Backup): Promise<void> {
   const { workspace, tenant_id, id } = backup;
   if (!tenant_id) return;
-  await new Summaries(services.storage).change(workspace, tenant_id, async (summary) => {
+  await services.summaries.change(workspace, tenant_id, async (summary) => {
     if (summary.last_backup?.id !== id) return undefined;
     for await (const other of services.backups.scan(workspace)) {
       if (other.tenant_id === tenant_id && other.kind === 'backup' && other.id !== id)
@@ -104,10 +101,4 @@ async function forgetBackup(services: Services, backup: Backup): Promise<void> {
     }
     return { ...summary, last_backup: null };
   });
-}
-
-/** The summary goes first, so that it never shows a backup that is gone. Safe to repeat. */
-export async function deleteBackup(services: Services, backup: Backup): Promise<void> {
-  await forgetBackup(services, backup);
-  await services.backups.remove(backup);
 }

@@ -1,10 +1,8 @@
-import { findIntuneType } from '../../intune/registry/index.ts';
 import type { LinkKey } from '../../core/links.ts';
 import type { ReasonCode } from '../../core/reason-codes.ts';
-import type { Outcome } from '../../runs/run.ts';
 import { CONFLICT, optimistically } from '../../core/storage/optimistic.ts';
-import type { Storage } from '../../core/storage/storage.ts';
 import type { Table } from '../../core/storage/table.ts';
+import type { Outcome } from '../../runs/run.ts';
 
 export interface LastBackup {
   readonly id: string;
@@ -52,15 +50,7 @@ export interface Summary {
   readonly open_problems: readonly OpenProblem[];
   /** How many of the last sync's changes are drift. Summaries stored without it go by `baseline`. */
   readonly drifted?: number;
-  /** No longer written. Where it is stored, these collections count as listed long ago. */
-  readonly synced?: readonly string[] | 'all';
 }
-
-/** For each collection, when a sync first listed it to its end. */
-type FirstListings = Readonly<Record<string, string>>;
-
-/** Apart from the summaries, which the fleet list reads all at once. */
-const listingsOf = (workspace: string): string => `${workspace}~listings`;
 
 export const NO_RUNS: Summary = {
   last_backup: null,
@@ -70,48 +60,12 @@ export const NO_RUNS: Summary = {
 };
 
 /** One row for each tenant, in its workspace's partition. */
-export class Summaries {
-  readonly #table: Table;
-
-  constructor(storage: Storage) {
-    this.#table = storage.table('fleet');
-  }
+export class SummaryStore {
+  constructor(private readonly table: Table) {}
 
   async ofWorkspace(workspace: string): Promise<Map<string, Summary>> {
-    const rows = await this.#table.all<Summary>(workspace);
+    const rows = await this.table.all<Summary>(workspace);
     return new Map(rows.map(({ key, value }) => [key, value]));
-  }
-
-  async firstListings(
-    workspace: string,
-    tenantId: string,
-  ): Promise<(collection: string) => string | undefined> {
-    const [listings, summary] = await Promise.all([
-      this.#table.get<FirstListings>(listingsOf(workspace), tenantId),
-      this.#table.get<Summary>(workspace, tenantId),
-    ]);
-    const synced = summary?.value.synced ?? [];
-    // "All" meant the lists of its own day, and not those that are read since.
-    const wasSynced = (collection: string): boolean => {
-      const type = findIntuneType(collection);
-      return synced === 'all' ? type !== undefined && !type.optional : synced.includes(collection);
-    };
-    return (collection) => (wasSynced(collection) ? '' : listings?.value[collection]);
-  }
-
-  /** An earlier time stays. */
-  async noteFirstListings(
-    workspace: string,
-    tenantId: string,
-    collections: readonly string[],
-    at: string,
-  ): Promise<void> {
-    await optimistically(async () => {
-      const row = await this.#table.get<FirstListings>(listingsOf(workspace), tenantId);
-      const value = { ...Object.fromEntries(collections.map((one) => [one, at])), ...row?.value };
-      const write = { key: tenantId, value, ifEtag: row?.etag ?? null };
-      return (await this.#table.commit(listingsOf(workspace), [write])) || CONFLICT;
-    });
   }
 
   /** `decide` runs again if another writer gets in first. Undefined changes nothing. */
@@ -121,11 +75,11 @@ export class Summaries {
     decide: (summary: Summary) => Promise<Summary | undefined>,
   ): Promise<void> {
     await optimistically(async () => {
-      const row = await this.#table.get<Summary>(workspace, tenantId);
+      const row = await this.table.get<Summary>(workspace, tenantId);
       const value = await decide(row?.value ?? NO_RUNS);
       if (!value) return true;
       const write = { key: tenantId, value, ifEtag: row?.etag ?? null };
-      return (await this.#table.commit(workspace, [write])) || CONFLICT;
+      return (await this.table.commit(workspace, [write])) || CONFLICT;
     });
   }
 }

@@ -1,14 +1,17 @@
 import * as z from 'zod';
-import { findConnection, withChangedConnection } from '../../connections/connection-set.ts';
 import { credentialVersion, type Health } from '../../connections/connection.ts';
+import { findConnection, withChangedConnection } from '../../connections/connection-set.ts';
 import { now } from '../../core/ids.ts';
+import type { JsonObject } from '../../core/json.ts';
 import { confirmDirectory } from '../../microsoft/provider-gateway.ts';
-import { itemKey } from '../../runs/run-items.ts';
+import type { Engine } from '../../runs/engine.ts';
+import type { ProviderOperation, RunContext } from '../../runs/operation.ts';
 import type { Ending } from '../../runs/run.ts';
+import { itemKey } from '../../runs/run-items.ts';
+import type { ListingServices } from '../listing/index.ts';
 import { learnExpiry, withExpiry } from './expiry.ts';
 import { probeAccess } from './probe-access.ts';
 import { readinessOf } from './readiness.ts';
-import type { ProviderOperation, RunContext } from '../../runs/operation.ts';
 
 const healthOf: Partial<Record<Ending['outcome'], Health['status']>> = {
   succeeded: 'healthy',
@@ -45,12 +48,16 @@ async function storeHealth(
   );
 }
 
-export const healthCheck: ProviderOperation = {
+export const healthCheck: ProviderOperation<JsonObject, unknown, Engine & ListingServices> = {
   type: 'provider.health_check',
+  label: 'Health check',
   description: 'Signs in anew, proves access with real calls, and says which operations are ready.',
   role: 'operator',
   writes: false,
   needsProvider: true,
+  command: 'health',
+  schedulable: true,
+  checksConnection: true,
   freshToken: true,
   permissions: [],
   parameters: z.strictObject({}),

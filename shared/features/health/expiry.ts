@@ -1,12 +1,12 @@
-import { findConnection, withChangedConnection } from '../../connections/connection-set.ts';
 import { type Credential, credentialVersion, isExpiring } from '../../connections/connection.ts';
+import { findConnection, withChangedConnection } from '../../connections/connection-set.ts';
+import type { LinkKey } from '../../core/links.ts';
+import { reasons } from '../../core/reason-codes.ts';
 import { identifyPassword, MANAGE_OWN_APP, readApplication } from '../../microsoft/applications.ts';
 import { isGranted } from '../../microsoft/permissions.ts';
 import { isCallFailure } from '../../microsoft/provider-error.ts';
-import type { LinkKey } from '../../core/links.ts';
-import { reasons } from '../../core/reason-codes.ts';
-import type { Ending } from '../../runs/run.ts';
 import type { ProviderStepContext } from '../../runs/operation.ts';
+import type { Ending } from '../../runs/run.ts';
 
 type Context = ProviderStepContext<unknown, unknown>;
 

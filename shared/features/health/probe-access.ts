@@ -1,19 +1,21 @@
+import type { JsonObject } from '../../core/json.ts';
 import { probe } from '../../intune/capture/index.ts';
 import { READ_GROUPS } from '../../intune/capture/resolve.ts';
 import { type IntuneType, intuneTypes } from '../../intune/registry/index.ts';
-import type { JsonObject } from '../../core/json.ts';
 import type { GraphReader } from '../../microsoft/graph.ts';
 import { explained, isGranted, lacking } from '../../microsoft/permissions.ts';
 import { isCallFailure, type ProviderError } from '../../microsoft/provider-error.ts';
-import type { Ending } from '../../runs/run.ts';
 import type { ProviderStepContext } from '../../runs/operation.ts';
+import type { Ending } from '../../runs/run.ts';
 import {
   availabilityOf,
+  type Cause,
   judgeUnlisted,
+  type ListingServices,
+  mostActionable,
   type Scope,
   type Unlisted,
-} from '../listing/availability.ts';
-import { type Cause, mostActionable } from '../listing/gaps.ts';
+} from '../listing/index.ts';
 
 interface Probe {
   readonly label: string;
@@ -115,7 +117,9 @@ async function tryProbe(scope: Scope, graph: GraphReader, one: Probe): Promise<P
 }
 
 /** Reads are proved by calls. Writes cannot be tried, so for them the token's roles stand in. */
-export async function probeAccess(context: ProviderStepContext<unknown, unknown>): Promise<Access> {
+export async function probeAccess(
+  context: ProviderStepContext<unknown, unknown, ListingServices>,
+): Promise<Access> {
   const { graph, claims } = context;
   const probed = await Promise.all(probes.map((one) => tryProbe(context, graph, one)));
   const has = (permission: string): boolean | undefined => {

@@ -1,10 +1,12 @@
 import type { Credential } from '../../connections/connection.ts';
-import { MANAGE_OWN_APP } from '../../microsoft/applications.ts';
 import type { LinkKey } from '../../core/links.ts';
-import type { RunItem } from '../../runs/run-items.ts';
+import { MANAGE_OWN_APP } from '../../microsoft/applications.ts';
 import type { ProviderOperation } from '../../runs/operation.ts';
+import type { RunItem } from '../../runs/run-items.ts';
 import type { Registration } from './expiry.ts';
 import type { Access } from './probe-access.ts';
+
+type Needs = Pick<ProviderOperation, 'type' | 'permissions'>;
 
 export interface Findings {
   readonly access: Access;
@@ -14,7 +16,7 @@ export interface Findings {
 
 /** What no permission would cure, with its next step. */
 function obstacleTo(
-  { permissions }: ProviderOperation<unknown>,
+  { permissions }: Needs,
   { access, credentialType, registration }: Findings,
 ): [string, LinkKey] | undefined {
   const intune = permissions.filter((one) => one.startsWith('DeviceManagement'));
@@ -35,7 +37,7 @@ function obstacleTo(
     : undefined;
 }
 
-export function readinessOf(operation: ProviderOperation<unknown>, findings: Findings): RunItem {
+export function readinessOf(operation: Needs, findings: Findings): RunItem {
   const where = (held: boolean | undefined): string[] =>
     operation.permissions.filter((one) => findings.access.has(one) === held);
   const missing = where(false);

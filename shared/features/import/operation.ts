@@ -1,7 +1,10 @@
 import * as z from 'zod';
-import type { Backup, BackupOrigin } from '../backups/backup.ts';
-import { getSealed, UPLOAD } from '../../runs/sealed-upload.ts';
 import { derivedId } from '../../core/ids.ts';
+import type { LocalOperation } from '../../runs/operation.ts';
+import type { Ending, Run } from '../../runs/run.ts';
+import { itemKey } from '../../runs/run-items.ts';
+import { getSealed, UPLOAD } from '../../runs/sealed-upload.ts';
+import type { Backup, BackupOrigin, BackupServices } from '../backups/index.ts';
 import {
   type FileReport,
   ImportLimitError,
@@ -9,17 +12,13 @@ import {
   readImport,
   sealImported,
 } from './formats/read-import.ts';
-import { itemKey } from '../../runs/run-items.ts';
-import type { Ending, Run } from '../../runs/run.ts';
-import type { Services } from '../../app.ts';
-import type { LocalOperation } from '../../runs/operation.ts';
 import { unpackUpload } from './upload-pack.ts';
 
 function backupKey(run: Run): Pick<BackupOrigin, 'id' | 'workspace'> {
   return { id: derivedId(run.id, 'backup'), workspace: run.workspace };
 }
 
-async function store(services: Services, run: Run, read: ImportResult): Promise<Backup> {
+async function store(services: BackupServices, run: Run, read: ImportResult): Promise<Backup> {
   const { origin, items } = read;
   const sealer = await services.sealingKeys.sealer(run.workspace);
   return services.backups.write(
@@ -61,8 +60,9 @@ function endingOf(files: readonly FileReport[], backup: Backup | undefined): End
   return { outcome: 'partially_succeeded', reason: 'import_incomplete', message, result, progress };
 }
 
-export const backupImport: LocalOperation<{ upload: string }, never> = {
+export const backupImport: LocalOperation<{ upload: string }, never, BackupServices> = {
   type: 'backup.import',
+  label: 'Import',
   description: 'Makes a backup of uploaded Intune exports.',
   role: 'operator',
   writes: false,

@@ -1,9 +1,9 @@
 /** Builds the next inventory from a whole listing, one range of keys at a time. */
 import { now } from '../../core/ids.ts';
-import { InventoryStore, type Pack, within } from './inventory-store.ts';
+import { type Pack, within } from './inventory-store.ts';
 import type { InventoryItem, InventoryKind } from './kinds.ts';
-import { type Changes, merge, samePack, split } from './merge.ts';
 import { type Context, findSlipped, type Listing, readRange } from './listing.ts';
+import { type Changes, merge, samePack, split } from './merge.ts';
 
 export interface Draft {
   readonly rangesDone: number;
@@ -28,7 +28,7 @@ export async function draftRange(
 ): Promise<Draft> {
   const { services, tenant, run } = context;
   const range = listing.ranges[draft.rangesDone] ?? '';
-  const store = new InventoryStore(services.storage, tenant.id);
+  const store = services.inventoryOf(tenant.id);
   const [inventory, listed] = await Promise.all([
     store.find(kind),
     readRange(context, listing, range),

@@ -8,7 +8,6 @@ import { newId, now } from '../../core/ids.ts';
 import { digestOf } from '../../core/json.ts';
 import type { Blobs } from '../../core/storage/blobs.ts';
 import { CONFLICT, optimistically } from '../../core/storage/optimistic.ts';
-import type { Storage } from '../../core/storage/storage.ts';
 import type { Table } from '../../core/storage/table.ts';
 import { type InventoryItem, type InventoryKind, inventoryKinds } from './kinds.ts';
 
@@ -51,26 +50,21 @@ export function countOf(packs: readonly Pack[]): number {
 
 /** The inventories of one tenant. */
 export class InventoryStore {
-  readonly #table: Table;
-  readonly #blobs: Blobs;
-
   constructor(
-    storage: Storage,
+    private readonly table: Table,
+    private readonly blobs: Blobs,
     private readonly tenantId: string,
-  ) {
-    this.#table = storage.table('inventory');
-    this.#blobs = storage.blobs('inventory');
-  }
+  ) {}
 
   async find(kind: InventoryKind): Promise<Inventory | undefined> {
-    return (await this.#table.get<Inventory>(this.tenantId, kind.name))?.value;
+    return (await this.table.get<Inventory>(this.tenantId, kind.name))?.value;
   }
 
   /** The packs' entries, a few packs at a time. */
   async *read(packs: readonly Pack[]): AsyncGenerator<Entry[]> {
     for (const some of chunksOf(packs, BLOBS_AT_ONCE)) {
       yield* await Promise.all(
-        some.map(({ blob }) => this.#blobs.getJson<Entry[]>(`${this.tenantId}/${blob}`)),
+        some.map(({ blob }) => this.blobs.getJson<Entry[]>(`${this.tenantId}/${blob}`)),
       );
     }
   }
@@ -78,7 +72,7 @@ export class InventoryStore {
   /** Each call makes a new blob, so a repeated step cannot change a pack that is in use. */
   async writePack(runId: string, prefix: string, entries: readonly Entry[]): Promise<Pack> {
     const blob = `${runId}/${newId()}.json.gz`;
-    await this.#blobs.putJson(`${this.tenantId}/${blob}`, entries);
+    await this.blobs.putJson(`${this.tenantId}/${blob}`, entries);
     return { prefix, count: entries.length, blob };
   }
 
@@ -86,12 +80,12 @@ export class InventoryStore {
   async publish(kind: InventoryKind, runId: string, packs: readonly Pack[]): Promise<void> {
     const kept = new Set(packs.map(({ blob }) => blob));
     await optimistically(async () => {
-      const row = await this.#table.get<Inventory>(this.tenantId, kind.name);
+      const row = await this.table.get<Inventory>(this.tenantId, kind.name);
       if (row && row.value.run_id >= runId) return true;
       const replaced = (row?.value.packs ?? []).flatMap(({ blob }) => (kept.has(blob) ? [] : blob));
       const value: Inventory = { packs, replaced, run_id: runId, synced_at: now() };
       const write = { key: kind.name, value, ifEtag: row?.etag ?? null };
-      return (await this.#table.commit(this.tenantId, [write])) || CONFLICT;
+      return (await this.table.commit(this.tenantId, [write])) || CONFLICT;
     });
   }
 
@@ -104,9 +98,9 @@ export class InventoryStore {
       ...inventories.flatMap((inventory) => inventory?.replaced ?? []),
     ]);
     const folder = `${this.tenantId}/`;
-    const unused = (await this.#blobs.list(folder))
+    const unused = (await this.blobs.list(folder))
       .map(({ name }) => name.slice(folder.length))
       .filter((blob) => !used.has(blob) && blob.slice(0, runId.length) <= runId);
-    await pLimit(BLOBS_AT_ONCE).map(unused, (blob) => this.#blobs.remove(folder + blob));
+    await pLimit(BLOBS_AT_ONCE).map(unused, (blob) => this.blobs.remove(folder + blob));
   }
 }

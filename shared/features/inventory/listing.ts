@@ -1,12 +1,13 @@
 /** Reads a list from Graph into scratch blobs, sorted into ranges of keys. */
 import { newId } from '../../core/ids.ts';
-import { type Entry, entryOf, KEY_DIGITS, within } from './inventory-store.ts';
-import { graphPathOf, type InventoryItem, type InventoryKind, itemOf } from './kinds.ts';
 import { followPages } from '../../microsoft/paging.ts';
 import { isCallFailure, untrusted } from '../../microsoft/provider-error.ts';
 import type { ProviderStepContext } from '../../runs/operation.ts';
+import { type Entry, entryOf, KEY_DIGITS, within } from './inventory-store.ts';
+import { graphPathOf, type InventoryItem, type InventoryKind, itemOf } from './kinds.ts';
+import type { InventoryServices } from './services.ts';
 
-export type Context = Omit<ProviderStepContext<unknown, unknown>, 'state'>;
+export type Context = Omit<ProviderStepContext<unknown, unknown, InventoryServices>, 'state'>;
 
 export interface Listing {
   /** Null once the last page is read. */

@@ -1,16 +1,17 @@
 import * as z from 'zod';
-import { countOf, InventoryStore } from './inventory-store.ts';
-import { type InventoryKind, inventoryKinds } from './kinds.ts';
-import type { Changes } from './merge.ts';
 import type { JsonObject } from '../../core/json.ts';
+import { type ReasonCode, reasons } from '../../core/reason-codes.ts';
 import { explained } from '../../microsoft/permissions.ts';
 import { isCallFailure, type ProviderError } from '../../microsoft/provider-error.ts';
-import { type ReasonCode, reasons } from '../../core/reason-codes.ts';
-import { itemKey, type RunItem } from '../../runs/run-items.ts';
-import type { Ending, Progress } from '../../runs/run.ts';
 import type { ProviderOperation } from '../../runs/operation.ts';
+import type { Ending, Progress } from '../../runs/run.ts';
+import { itemKey, type RunItem } from '../../runs/run-items.ts';
 import { type Draft, draftRange, EMPTY_DRAFT } from './draft.ts';
+import { countOf } from './inventory-store.ts';
+import { type InventoryKind, inventoryKinds } from './kinds.ts';
 import { type Context, type Listing, listMore, newListing } from './listing.ts';
+import type { Changes } from './merge.ts';
+import type { InventoryServices } from './services.ts';
 
 interface Report {
   readonly kind: InventoryKind['name'];
@@ -46,7 +47,7 @@ async function advance(context: Context, kind: InventoryKind, state: State): Pro
     return { reports, listing, draft: await draftRange(context, kind, listing, draft) };
   }
   const { services, tenant, run } = context;
-  await new InventoryStore(services.storage, tenant.id).publish(kind, run.id, draft.packs);
+  await services.inventoryOf(tenant.id).publish(kind, run.id, draft.packs);
   const counts = { total: countOf(draft.packs), ...draft.changes };
   return { reports: [...reports, { kind: kind.name, counts }] };
 }
@@ -87,12 +88,15 @@ function itemsOf({ reports }: State): [string, RunItem][] {
   ]);
 }
 
-export const inventorySync: ProviderOperation<JsonObject, State> = {
+export const inventorySync: ProviderOperation<JsonObject, State, InventoryServices> = {
   type: 'inventory.sync',
+  label: 'Inventory sync',
   description: "Brings the tenant's lists of managed devices and apps up to date.",
   role: 'operator',
   writes: false,
   needsProvider: true,
+  command: 'inventory',
+  schedulable: true,
   permissions: inventoryKinds.map(({ permission }) => permission),
   parameters: z.strictObject({}),
 
@@ -110,7 +114,7 @@ export const inventorySync: ProviderOperation<JsonObject, State> = {
     await services.runItems.put(run.id, itemsOf(state));
     // A second delivery of the last step could still publish the draft.
     const spared = state.draft?.packs ?? [];
-    await new InventoryStore(services.storage, run.tenant_id).removeUnused(run.id, spared);
+    await services.inventoryOf(run.tenant_id).removeUnused(run.id, spared);
     return { ...ending, result: resultOf(state) };
   },
 };

@@ -1,43 +1,19 @@
 /** Tells a type that a tenant does not have from one that could not be read. */
-import type { CapturedCollection } from '../backups/backup.ts';
-import { type IntuneType, intuneTypeOf } from '../../intune/registry/index.ts';
+import type { Tenant } from '../../connections/tenant.ts';
 import type { JsonObject } from '../../core/json.ts';
+import { type IntuneType, intuneTypeOf } from '../../intune/registry/index.ts';
 import { explained, lacking } from '../../microsoft/permissions.ts';
 import type { ProviderError } from '../../microsoft/provider-error.ts';
-import type { Services } from '../../app.ts';
-import type { Tenant } from '../../connections/tenant.ts';
+import type { CapturedCollection } from './captured-collection.ts';
+import type { ListingServices } from './services.ts';
 
 export interface Scope {
-  readonly services: Services;
+  readonly services: ListingServices;
   readonly tenant: Tenant;
 }
 
 /** Why a collection was not listed: either it is not available, or it has a reason code. */
 export type Unlisted = Omit<CapturedCollection, 'collection' | 'count'>;
-
-const BACKUPS_PER_PAGE = 10;
-
-/** By the newest backup that can tell. */
-async function wasBackedUp({ services, tenant }: Scope, collection: string): Promise<boolean> {
-  let after: string | undefined;
-  do {
-    const request = { limit: BACKUPS_PER_PAGE, after };
-    const page = await services.backups.page(tenant.workspace, tenant.id, request);
-    const telling = page.items
-      .filter(({ entra_tenant_id }) => entra_tenant_id === tenant.entra_tenant_id)
-      .flatMap(({ collections }) => collections)
-      .find((one) => one.collection === collection && (one.complete || one.count > 0));
-    if (telling) return telling.count > 0;
-    after = page.next;
-  } while (after);
-  return false;
-}
-
-async function heldObjects(scope: Scope, { collection }: IntuneType): Promise<boolean> {
-  const where = { collection, removed: false };
-  const synced = await scope.services.policies.page(scope.tenant.id, where, { limit: 1 });
-  return synced.items.length > 0 || wasBackedUp(scope, collection);
-}
 
 function absenceOf(
   type: IntuneType,
@@ -68,7 +44,7 @@ export async function judgeUnlisted(
   wasNamed: boolean,
 ): Promise<Unlisted> {
   const absence = absenceOf(type, error, wasNamed);
-  if (absence && !(await heldObjects(scope, type))) return absence;
+  if (absence && !(await scope.services.heldObjects(scope.tenant, type.collection))) return absence;
   const failure = failureOf(type, error);
   if (!absence || absence.missing_permissions) return failure;
   return {

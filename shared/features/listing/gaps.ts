@@ -1,13 +1,13 @@
 /** What a sync or a backup could not read, as run items and as the run's ending. */
-import type { CapturedCollection } from '../backups/backup.ts';
+import type { JsonObject } from '../../core/json.ts';
+import { type ReasonCode, reasonCodes, reasons } from '../../core/reason-codes.ts';
 import { isComplete, type PlainItem } from '../../intune/item.ts';
 import { intuneTypeOf } from '../../intune/registry/index.ts';
-import type { JsonObject } from '../../core/json.ts';
-import { chiefProblems } from './top-problems.ts';
-import { type ReasonCode, reasonCodes, reasons } from '../../core/reason-codes.ts';
-import { itemKey, type RunItem } from '../../runs/run-items.ts';
 import type { Ending } from '../../runs/run.ts';
+import { itemKey, type RunItem } from '../../runs/run-items.ts';
 import { availabilityOf } from './availability.ts';
+import type { CapturedCollection } from './captured-collection.ts';
+import { topProblems } from './top-problems.ts';
 
 export interface Gaps {
   readonly incomplete: number;
@@ -57,7 +57,7 @@ export function withGapsOf(gaps: Gaps, items: readonly PlainItem[]): Gaps {
 
 export function objectItem(item: PlainItem, result: string): RunItem {
   const reason = causeOf(item)?.reason;
-  const problems = chiefProblems(item.problems);
+  const problems = topProblems(item.problems);
   const messages = problems.map(({ message }) => message);
   const untold = item.problems.length - problems.length;
   if (untold > 0) messages.push(`There are ${untold} more problems.`);
@@ -72,9 +72,6 @@ export function objectItem(item: PlainItem, result: string): RunItem {
     next_steps: reason ? [...reasons[reason].nextSteps] : [],
   };
 }
-
-/** The keys of these items start with this. */
-export const FAILED_COLLECTIONS = itemKey(0);
 
 export function failedCollectionItems(
   collections: readonly CapturedCollection[],

@@ -3,19 +3,20 @@
  * read, because Graph's pages shift under edits, and the shorter the listing the less can slip by.
  */
 import { chunksOf } from '../../core/async.ts';
-import type { CapturedCollection } from '../backups/backup.ts';
 import { newId } from '../../core/ids.ts';
+import type { JsonObject } from '../../core/json.ts';
 import type { Cursor } from '../../intune/capture/index.ts';
 import { type IntuneType, intuneTypeOf } from '../../intune/registry/index.ts';
 import { hasSecrets } from '../../intune/secrets/index.ts';
-import type { JsonObject } from '../../core/json.ts';
 import type { ProviderStepContext } from '../../runs/operation.ts';
 import { failureOf, judgeUnlisted } from './availability.ts';
+import type { CapturedCollection } from './captured-collection.ts';
 import { pageOn } from './paging.ts';
 import type { Selection } from './selection.ts';
+import type { ListingServices } from './services.ts';
 
 type Context = Pick<
-  ProviderStepContext<Selection, unknown>,
+  ProviderStepContext<Selection, unknown, ListingServices>,
   'services' | 'run' | 'graph' | 'tenant' | 'parameters'
 >;
 
@@ -31,6 +32,8 @@ export interface Listing {
   readonly slices: readonly string[];
   /** The blob with the ids listed so far, by collection. */
   readonly seen?: string;
+  /** Absent where the first release began the listing. */
+  readonly withHiddenLists?: true | undefined;
 }
 
 type Seen = Record<string, string[]>;
@@ -42,6 +45,7 @@ export function newListing(types: readonly IntuneType[]): Listing {
     collections: types.map(({ collection }) => ({ collection, count: 0, complete: false })),
     open: Object.fromEntries(types.map(({ collection }) => [collection, {}])),
     slices: [],
+    withHiddenLists: true,
   };
 }
 
@@ -117,6 +121,7 @@ export async function listMore(context: Context, listing: Listing): Promise<List
     ...slices.map((slice) => putSlice(context, slice)),
   ]);
   return {
+    ...listing,
     collections: results.map(([collection]) => collection),
     open,
     slices: [...listing.slices, ...added],

@@ -1,6 +1,6 @@
+import type { JsonObject } from '../../core/json.ts';
 import { confirmUnassigned, type Cursor, listPages } from '../../intune/capture/index.ts';
 import type { IntuneType } from '../../intune/registry/index.ts';
-import type { JsonObject } from '../../core/json.ts';
 import type { GraphReader } from '../../microsoft/graph.ts';
 import { isCallFailure, type ProviderError } from '../../microsoft/provider-error.ts';
 

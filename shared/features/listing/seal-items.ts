@@ -1,10 +1,10 @@
 import type { PlainItem, SealedItem } from '../../intune/item.ts';
 import { hasSecrets, sealItem } from '../../intune/secrets/index.ts';
-import type { Services } from '../../app.ts';
+import type { RunServices } from '../../runs/services.ts';
 
 /** Asks Key Vault for the key only if there is something to seal. */
 export async function sealItems(
-  services: Services,
+  services: RunServices,
   workspace: string,
   items: readonly PlainItem[],
 ): Promise<SealedItem[]> {

@@ -1,9 +1,9 @@
 import { newestFirst, newId } from '../../core/ids.ts';
-import type { SealedItem } from '../../intune/item.ts';
 import type { Blobs } from '../../core/storage/blobs.ts';
 import type { Row } from '../../core/storage/entity.ts';
 import type { Page, PageRequest } from '../../core/storage/page.ts';
 import type { Table, Write } from '../../core/storage/table.ts';
+import type { SealedItem } from '../../intune/item.ts';
 import type { Policy, PolicyVersion } from './policy.ts';
 
 export interface PolicyUpdate {
@@ -56,6 +56,12 @@ export class PolicyStore {
   /** Newest first. */
   versions(tenantId: string, policyId: string, request: PageRequest): Promise<Page<PolicyVersion>> {
     return this.table.page(tenantId, { ...request, prefix: versionsOf(policyId) });
+  }
+
+  async holdsObjects(tenantId: string, collection: string): Promise<boolean> {
+    return (
+      (await this.page(tenantId, { collection, removed: false }, { limit: 1 })).items.length > 0
+    );
   }
 
   async latestVersion(tenantId: string, policy: Policy): Promise<PolicyVersion | undefined> {

@@ -1,6 +1,10 @@
 /** Brings the stored policies in line with what one sync saw. */
 import { chunksOf } from '../../core/async.ts';
 import { now } from '../../core/ids.ts';
+import { stableStringify } from '../../core/json.ts';
+import type { Row } from '../../core/storage/entity.ts';
+import { CONFLICT, optimistically } from '../../core/storage/optimistic.ts';
+import type { Sealer } from '../../core/storage/sealer.ts';
 import {
   diffItems,
   type Fingerprint,
@@ -8,15 +12,11 @@ import {
   unreadOf,
 } from '../../intune/compare/index.ts';
 import { isComplete, type SealedItem } from '../../intune/item.ts';
-import { stableStringify } from '../../core/json.ts';
-import type { Row } from '../../core/storage/entity.ts';
-import { CONFLICT, optimistically } from '../../core/storage/optimistic.ts';
-import type { Sealer } from '../../core/storage/sealer.ts';
-import { chiefProblems } from '../listing/top-problems.ts';
-import { type PolicyStore, type PolicyUpdate, UPDATES_PER_COMMIT } from './policy-store.ts';
+import { topProblems } from '../listing/index.ts';
 import type { Change, Policy, PolicyVersion } from './policy.ts';
+import { type PolicyStore, type PolicyUpdate, UPDATES_PER_COMMIT } from './policy-store.ts';
 
-export interface Sighting {
+export interface SyncedObject {
   readonly id: string;
   /** Undefined when a whole listing did not have the object. */
   readonly item: SealedItem | undefined;
@@ -103,10 +103,10 @@ async function latestOf(
   return { version, fingerprint, isSame: paths.length === 0 };
 }
 
-function draftSighting(
+function draftUpdate(
   sync: Sync,
   known: Policy | undefined,
-  { id, stamp }: Sighting,
+  { id, stamp }: SyncedObject,
   item: SealedItem,
   latest: Latest | undefined,
 ): Draft | undefined {
@@ -129,7 +129,7 @@ function draftSighting(
     fingerprint,
     stamp: whole ? stamp : null,
     revision: whole ? item.revision : known?.revision,
-    problems: chiefProblems(item.problems),
+    problems: topProblems(item.problems),
     removed_at: null,
     last_change: change ? { run_id: sync.runId, change } : (known?.last_change ?? null),
     first_seen_at: known?.first_seen_at ?? at,
@@ -150,33 +150,33 @@ function draftSighting(
 async function draft(
   sync: Sync,
   known: Policy | undefined,
-  sighting: Sighting,
+  object: SyncedObject,
   packs: Packs,
 ): Promise<Draft | undefined> {
   if (known && known.updated_at > sync.startedAt) return undefined;
-  const { item } = sighting;
+  const { item } = object;
   if (!item) return draftRemoval(sync, known);
   const latest = await latestOf(sync, known, item, packs);
   // A reading that lacks a part and shows no change must not replace one that has the part.
   if (latest?.isSame && unreadOf(item).length > 0) return undefined;
-  return draftSighting(sync, known, sighting, item, latest);
+  return draftUpdate(sync, known, object, item, latest);
 }
 
 /** The policies as they now are, or `CONFLICT` if `rows` was out of date. */
 async function commit(
   sync: Sync,
-  sightings: readonly Sighting[],
+  objects: readonly SyncedObject[],
   rows: readonly (Row<Policy> | undefined)[],
   packs: Packs,
 ): Promise<(Policy | undefined)[] | typeof CONFLICT> {
   const drafts = await Promise.all(
-    sightings.map((sighting, index) => draft(sync, rows[index]?.value, sighting, packs)),
+    objects.map((object, index) => draft(sync, rows[index]?.value, object, packs)),
   );
-  const packed = sightings.flatMap(({ item }, index) =>
+  const packed = objects.flatMap(({ item }, index) =>
     item && drafts[index]?.version ? [item] : [],
   );
   const pack = packed.length > 0 ? await sync.store.writePack(sync.tenantId, packed) : '';
-  const updates = sightings.flatMap(({ item }, index): PolicyUpdate[] => {
+  const updates = objects.flatMap(({ item }, index): PolicyUpdate[] => {
     const { policy, version } = drafts[index] ?? {};
     const location = item ? { pack, index: packed.indexOf(item) } : null;
     return policy
@@ -187,14 +187,14 @@ async function commit(
   return drafts.map((one, index) => one?.policy ?? rows[index]?.value);
 }
 
-/** Gives, for each sighting, the change that this sync stored for it, if any. Safe to repeat. */
+/** Gives, for each object, the change that this sync stored for it, if any. Safe to repeat. */
 export async function reconcile(
   sync: Sync,
-  sightings: readonly Sighting[],
+  objects: readonly SyncedObject[],
   known: ReadonlyMap<string, Row<Policy>>,
 ): Promise<(Change | undefined)[]> {
   const packs: Packs = new Map();
-  const chunks = chunksOf(sightings, UPDATES_PER_COMMIT).map((chunk) => {
+  const chunks = chunksOf(objects, UPDATES_PER_COMMIT).map((chunk) => {
     let isFirstTry = true;
     return optimistically(async () => {
       const rows = isFirstTry

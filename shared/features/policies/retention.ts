@@ -1,7 +1,8 @@
 import { chunksOf } from '../../core/async.ts';
-import { VERSION_PREFIX } from './policy-store.ts';
+import { cutoffOf, type Pass } from '../../runs/retention/pass.ts';
 import type { PolicyVersion } from './policy.ts';
-import type { Pass } from '../../runs/retention/pass.ts';
+import { VERSION_PREFIX } from './policy-store.ts';
+import type { PolicyServices } from './services.ts';
 
 const ROWS_PER_TRANSACTION = 100;
 
@@ -9,8 +10,9 @@ const ROWS_PER_TRANSACTION = 100;
  * A version's age counts from when the next one replaced it, so a recent change can always be
  * compared with what was there before. A removed policy keeps its last content.
  */
-export async function expireVersions(pass: Pass, tenantId: string): Promise<void> {
-  const { cutoffs, budget } = pass;
+export async function expireVersions(pass: Pass<PolicyServices>, tenantId: string): Promise<void> {
+  const { budget } = pass;
+  const cutoff = cutoffOf(pass, pass.services.settings.TENANTOPS_KEEP_VERSIONS_DAYS);
   const { table, blobs } = pass.services.policies;
   const expired: string[] = [];
   const packsInUse = new Set<string | undefined>();
@@ -20,7 +22,7 @@ export async function expireVersions(pass: Pass, tenantId: string): Promise<void
   for await (const row of table.scan<PolicyVersion>(tenantId, { prefix: VERSION_PREFIX })) {
     const version = row.value;
     if (version.policy_id !== successor?.policy_id) hasContent = false;
-    if (hasContent && successor && successor.created_at < cutoffs.versions) expired.push(row.key);
+    if (hasContent && successor && successor.created_at < cutoff) expired.push(row.key);
     else packsInUse.add(version.location?.pack);
     hasContent ||= version.location !== null;
     successor = version;
@@ -36,7 +38,7 @@ export async function expireVersions(pass: Pass, tenantId: string): Promise<void
 
   // A sync writes a pack before its rows, so a young pack that no row names may be about to be used.
   const unused = (await blobs.list(`${tenantId}/`)).filter(
-    ({ name, modifiedAt }) => !packsInUse.has(name) && modifiedAt.toISOString() < cutoffs.versions,
+    ({ name, modifiedAt }) => !packsInUse.has(name) && modifiedAt.toISOString() < cutoff,
   );
   await budget.spendOn(unused, ({ name }) => blobs.remove(name));
 }

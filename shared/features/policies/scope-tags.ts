@@ -1,11 +1,11 @@
 /** Scope tag names, cached per tenant. A sync refreshes them, and requests only read the cache. */
 import { now } from '../../core/ids.ts';
 import { textOf } from '../../core/json.ts';
+import type { ReasonCode } from '../../core/reason-codes.ts';
+import { Blobs } from '../../core/storage/blobs.ts';
 import type { GraphReader } from '../../microsoft/graph.ts';
 import { explained } from '../../microsoft/permissions.ts';
 import { ProviderError } from '../../microsoft/provider-error.ts';
-import type { ReasonCode } from '../../core/reason-codes.ts';
-import type { Storage } from '../../core/storage/storage.ts';
 
 export interface ScopeTag {
   readonly id: string;
@@ -28,13 +28,7 @@ export interface ResolvedTag {
   readonly known: boolean;
 }
 
-const CONTAINER = 'scope-tags';
 const PERMISSION = 'DeviceManagementRBAC.Read.All';
-
-export async function cachedScopeTags(storage: Storage, tenantId: string): Promise<ScopeTagCache> {
-  const cache = await storage.blobs(CONTAINER).findJson<ScopeTagCache>(`${tenantId}.json.gz`);
-  return cache ?? { tags: [], synced_at: null, problem: null };
-}
 
 async function listTags(graph: GraphReader): Promise<ScopeTag[]> {
   return (await graph.list('deviceManagement/roleScopeTags')).flatMap((tag) => {
@@ -44,28 +38,32 @@ async function listTags(graph: GraphReader): Promise<ScopeTag[]> {
   });
 }
 
-/** If Graph does not give the tags, the names from before stay and the cause is noted. */
-export async function refreshScopeTags(
-  storage: Storage,
-  tenantId: string,
-  graph: GraphReader,
-): Promise<void> {
-  let cache: ScopeTagCache;
-  try {
-    cache = { tags: await listTags(graph), synced_at: now(), problem: null };
-  } catch (error) {
-    if (!(error instanceof ProviderError)) throw error;
-    const { reason, message } = explained(error, [PERMISSION]);
-    const problem = { reason_code: reason, message };
-    cache = { ...(await cachedScopeTags(storage, tenantId)), problem };
-  }
-  await storage.blobs(CONTAINER).putJson(`${tenantId}.json.gz`, cache);
-}
-
 export type TagResolver = (id: string) => ResolvedTag;
 
-export async function scopeTagResolver(storage: Storage, tenantId: string): Promise<TagResolver> {
-  const { tags } = await cachedScopeTags(storage, tenantId);
-  const names = new Map(tags.map(({ id, name }) => [id, name]));
-  return (id) => ({ id, name: names.get(id) ?? null, known: names.has(id) });
+export class ScopeTagStore {
+  constructor(private readonly blobs: Blobs) {}
+
+  async get(tenantId: string): Promise<ScopeTagCache> {
+    const cache = await this.blobs.findJson<ScopeTagCache>(`${tenantId}.json.gz`);
+    return cache ?? { tags: [], synced_at: null, problem: null };
+  }
+
+  /** If Graph does not give the tags, the names from before stay and the cause is noted. */
+  async refresh(tenantId: string, graph: GraphReader): Promise<void> {
+    let cache: ScopeTagCache;
+    try {
+      cache = { tags: await listTags(graph), synced_at: now(), problem: null };
+    } catch (error) {
+      if (!(error instanceof ProviderError)) throw error;
+      const { reason, message } = explained(error, [PERMISSION]);
+      cache = { ...(await this.get(tenantId)), problem: { reason_code: reason, message } };
+    }
+    await this.blobs.putJson(`${tenantId}.json.gz`, cache);
+  }
+
+  async resolver(tenantId: string): Promise<TagResolver> {
+    const { tags } = await this.get(tenantId);
+    const names = new Map(tags.map(({ id, name }) => [id, name]));
+    return (id) => ({ id, name: names.get(id) ?? null, known: names.has(id) });
+  }
 }

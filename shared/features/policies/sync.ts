@@ -1,39 +1,36 @@
+import type { Row } from '../../core/storage/entity.ts';
 import { readAssignments, readItem, sourceIdOf, stampOf } from '../../intune/capture/index.ts';
 import { fingerprintAssignments } from '../../intune/compare/index.ts';
 import { isComplete, type PlainItem } from '../../intune/item.ts';
 import { intuneTypeOf } from '../../intune/registry/index.ts';
 import { isCallFailure } from '../../microsoft/provider-error.ts';
-import { type Change, type Policy, policyIdOf } from './policy.ts';
-import { reconcile, type Sync } from './reconcile.ts';
-import { itemKey, type RunItem } from '../../runs/run-items.ts';
-import { refreshScopeTags } from './scope-tags.ts';
-import type { Row } from '../../core/storage/entity.ts';
 import type { ProviderOperation, ProviderStepContext, StepResult } from '../../runs/operation.ts';
+import { itemKey, type RunItem } from '../../runs/run-items.ts';
 import {
   endingOf,
   failedCollectionItems,
   type Gaps,
-  objectItem,
-  withGapsOf,
-} from '../listing/gaps.ts';
-import {
   isListed,
   type Listed,
   type Listing,
   listMore,
   newListing,
+  objectItem,
   putScratch,
-  readSlice,
-  seenIds,
-  totalOf,
-} from '../listing/listing.ts';
-import { sealItems } from '../listing/seal-items.ts';
-import {
   readPermissions,
+  readSlice,
+  sealItems,
+  seenIds,
   selectedTypes,
   type Selection,
   selectionSchema,
-} from '../listing/selection.ts';
+  totalOf,
+  withGapsOf,
+} from '../listing/index.ts';
+import { syncEventOf } from './drift.ts';
+import { type Change, type Policy, policyIdOf } from './policy.ts';
+import { reconcile, type Sync } from './reconcile.ts';
+import type { PolicyServices } from './services.ts';
 
 interface State {
   readonly listing: Listing;
@@ -46,7 +43,7 @@ interface State {
   readonly gaps: Gaps;
 }
 
-type Context = ProviderStepContext<Selection, State>;
+type Context = ProviderStepContext<Selection, State, PolicyServices>;
 type Known = ReadonlyMap<string, Row<Policy>>;
 
 function syncOf({ services, tenant, run }: Context): Sync {
@@ -102,8 +99,8 @@ async function syncSlice(context: Context, state: State, slice: string): Promise
     run.workspace,
     read.map(({ item }) => item),
   );
-  const sightings = read.map((one, index) => ({ ...one, item: items[index] }));
-  const changes = await reconcile(syncOf(context), sightings, known);
+  const objects = read.map((one, index) => ({ ...one, item: items[index] }));
+  const changes = await reconcile(syncOf(context), objects, known);
   const notes = items.flatMap((item, index): [string, RunItem][] => {
     const result = isComplete(item) ? changes[index] : 'incomplete';
     const policy_id = read[index]?.id ?? '';
@@ -144,8 +141,8 @@ async function markRemoved(context: Context, state: State): Promise<Policy[]> {
       ({ collection, source_id, removed_at }) =>
         !removed_at && listedIds.get(collection)?.has(source_id) === false,
     );
-  const sightings = missing.map(({ id }) => ({ id, item: undefined, stamp: null }));
-  const changes = await reconcile(syncOf(context), sightings, known);
+  const objects = missing.map(({ id }) => ({ id, item: undefined, stamp: null }));
+  const changes = await reconcile(syncOf(context), objects, known);
   return missing.filter((_policy, index) => changes[index] === 'removed');
 }
 
@@ -182,20 +179,23 @@ async function list(context: Context, state: State): Promise<State> {
   // Policies show their tags' names whichever collections are synced, so the first step reads them.
   const [listing] = await Promise.all([
     listMore(context, state.listing),
-    context.state ? undefined : refreshScopeTags(services.storage, tenant.id, graph),
+    context.state ? undefined : services.scopeTags.refresh(tenant.id, graph),
   ]);
   if (!isListed(listing)) return { ...state, listing };
   const rows = await services.policies.all(tenant.id);
   return { ...state, listing, known: await putScratch(context, rows) };
 }
 
-export const policySync: ProviderOperation<Selection, State> = {
+export const policySync: ProviderOperation<Selection, State, PolicyServices> = {
   type: 'policy.sync',
+  label: 'Policy sync',
   description:
     "Brings the tenant's policy list up to date, and stores a version of each real change.",
   role: 'operator',
   writes: false,
   needsProvider: true,
+  command: 'sync',
+  schedulable: true,
   permissions: readPermissions,
   parameters: selectionSchema,
 
@@ -212,4 +212,6 @@ export const policySync: ProviderOperation<Selection, State> = {
     else return finish(context, before);
     return { next, progress: { done: next.done, total: totalOf(next.listing) } };
   },
+
+  eventOf: ({ services, run, state }) => syncEventOf(services, run, state?.listing),
 };

@@ -1,6 +1,6 @@
 import type { JsonObject } from '../../core/json.ts';
-import type { Graph, GraphReader } from '../../microsoft/graph.ts';
 import { childPath } from '../../intune/registry/parts.ts';
+import type { Graph, GraphReader } from '../../microsoft/graph.ts';
 import { findGroup } from './group.ts';
 import { type OnboardingParameters, SCOPE_TYPES } from './parameters.ts';
 import {

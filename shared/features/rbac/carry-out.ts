@@ -1,19 +1,13 @@
+import { digestOf } from '../../core/json.ts';
+import { ReasonedError } from '../../core/reason-codes.ts';
+import { approvalStatus, awaitedOf, nextPollMs } from '../../intune/approval.ts';
+import { sendWrite } from '../../intune/send-write.ts';
+import { explained } from '../../microsoft/permissions.ts';
+import { CANCELLED } from '../../runs/end-run.ts';
+import type { ProviderStepContext, StepResult } from '../../runs/operation.ts';
+import type { Entry, Journal } from './journal.ts';
 import type { OnboardingParameters } from './parameters.ts';
 import type { Change, Part } from './part.ts';
-import {
-  approvalFor,
-  approvalHeaders,
-  approvalStatus,
-  awaitedOf,
-  nextPollMs,
-} from '../../intune/approval.ts';
-import { digestOf } from '../../core/json.ts';
-import { needing } from '../../microsoft/permissions.ts';
-import { ProviderError } from '../../microsoft/provider-error.ts';
-import { CANCELLED } from '../../runs/end-run.ts';
-import { ReasonedError } from '../../core/reason-codes.ts';
-import type { ProviderStepContext, StepResult } from '../../runs/operation.ts';
-import type { Journal } from './journal.ts';
 
 export type OnboardingContext = ProviderStepContext<OnboardingParameters, null>;
 
@@ -46,41 +40,36 @@ async function send(
 ): Promise<StepResult<null>> {
   const { services, run, graph } = context;
   const { action, method, path, body } = change;
-  const before = journal.of(object);
+  const before = journal.entries.get(object);
   const code = before?.status === 'queued' ? undefined : before?.code;
   const sends = (before?.sends ?? 0) + 1;
   if (await context.cancelRequested()) return { end: CANCELLED };
-  await journal.note(object, { action, status: 'sent', sends, code });
-  const digest = digestOf([method, path, body]);
-  const headers = approvalHeaders(`RBAC onboarding by tenantops, run ${run.id}`, digest, code);
-  try {
-    await needing(
-      change.permissions,
-      graph.write(method, path, body, { ...change.options, headers }),
-    );
-    await journal.note(object, { action, status: 'written', sends });
-  } catch (error) {
-    if (!(error instanceof ProviderError)) throw error;
-    if (error.details.unsure) {
-      // The wait for it to show counts from now, however long the call hung.
-      await journal.note(object, { action, status: 'sent', sends, code });
-      return { next: null };
-    }
-    const approval = code ? undefined : await approvalFor(error, { digest, path, name }, graph);
-    if (approval) {
-      const status = approval.write ? 'held' : 'queued';
-      await journal.note(object, { action, status, sends: 0, code: approval.code });
-      return { next: null };
-    }
-    await journal.note(object, { action, status: 'declined', sends, code });
-    // Intune refuses a group that Entra has not told it of yet.
-    const isEarly =
-      error.reason === 'provider_rejected' && object === 'assignment' && journal.of('group');
-    if (!isEarly || sends >= MAX_SENDS) throw error;
-    const ms = (services.settings.TENANTOPS_RETRY_BASE_MS * PATIENCE * sends) / 4;
-    return waiting(ms, 'Waiting for Intune to learn of the new group.');
+  const note = (entry: Omit<Entry, 'action' | 'since'>): Promise<void> =>
+    journal.record(object, { action, ...entry, since: Date.now() });
+  await note({ status: 'sent', sends, code });
+  const outcome = await sendWrite(graph, {
+    ...change,
+    name,
+    digest: digestOf([method, path, body]),
+    justification: `RBAC onboarding by tenantops, run ${run.id}`,
+    approvalCode: code,
+  });
+  if (outcome.status === 'accepted') await note({ status: 'written', sends });
+  // The wait for it to show counts from now, however long the call hung.
+  if (outcome.status === 'unconfirmed') await note({ status: 'sent', sends, code });
+  if (outcome.status === 'held') {
+    const { approval } = outcome;
+    await note({ status: approval.write ? 'held' : 'queued', sends: 0, code: approval.code });
   }
-  return { next: null };
+  if (outcome.status !== 'declined') return { next: null };
+  await note({ status: 'declined', sends, code });
+  const error = explained(outcome.error, change.permissions);
+  // Intune refuses a group that Entra has not told it of yet.
+  const isEarly =
+    error.reason === 'provider_rejected' && object === 'assignment' && journal.entries.has('group');
+  if (!isEarly || sends >= MAX_SENDS) throw error;
+  const ms = (services.settings.TENANTOPS_RETRY_BASE_MS * PATIENCE * sends) / 4;
+  return waiting(ms, 'Waiting for Intune to learn of the new group.');
 }
 
 /** Moves one part on: sends its write, or waits for an earlier one to show or to be approved. */
@@ -91,7 +80,7 @@ export async function carryOut(
 ): Promise<StepResult<null>> {
   const { settings } = context.services;
   const { object } = pending;
-  const entry = journal.of(object);
+  const entry = journal.entries.get(object);
   if ((entry?.status === 'held' || entry?.status === 'queued') && entry.code) {
     const write = entry.status === 'held' ? object : '';
     const approval = { code: entry.code, since: entry.since, write };
@@ -101,7 +90,7 @@ export async function carryOut(
       return waiting(nextPollMs(approval, settings.TENANTOPS_APPROVAL_POLL_MS), reason);
     }
     if (status === 'completed') {
-      await journal.note(object, { ...entry, status: 'written' });
+      await journal.record(object, { ...entry, status: 'written', since: Date.now() });
       return { next: null };
     }
   }

@@ -1,8 +1,8 @@
 import { guid } from '../../core/fields.ts';
 import { digestOf, type JsonObject, textOf } from '../../core/json.ts';
+import { childPath, unlessMissing } from '../../intune/registry/parts.ts';
 import type { Graph, GraphReader } from '../../microsoft/graph.ts';
 import { hasStatus } from '../../microsoft/provider-error.ts';
-import { childPath, unlessMissing } from '../../intune/registry/parts.ts';
 import type { OnboardingParameters } from './parameters.ts';
 import { type Change, findOne, idOf, type Part, refusal, required, textsOf } from './part.ts';
 

@@ -1,15 +1,15 @@
-import { type OnboardingParameters, onboardingParameters } from './parameters.ts';
-import { type Part, WRITE_RBAC } from './part.ts';
-import { READ_GROUPS, survey } from './survey.ts';
+import { ReasonedError } from '../../core/reason-codes.ts';
 import { readServicePrincipal } from '../../microsoft/applications.ts';
 import { isGranted } from '../../microsoft/permissions.ts';
 import { hasStatus } from '../../microsoft/provider-error.ts';
-import { ReasonedError } from '../../core/reason-codes.ts';
-import { itemKey, type RunItem } from '../../runs/run-items.ts';
-import type { Ending } from '../../runs/run.ts';
 import type { ProviderOperation, StepResult } from '../../runs/operation.ts';
+import type { Ending } from '../../runs/run.ts';
+import { itemKey, type RunItem } from '../../runs/run-items.ts';
 import { carryOut, lookAgain, type OnboardingContext } from './carry-out.ts';
-import { Journal } from './journal.ts';
+import { type Journal, lastWriteAt, openJournal } from './journal.ts';
+import { type OnboardingParameters, onboardingParameters } from './parameters.ts';
+import { type Part, WRITE_RBAC } from './part.ts';
+import { READ_GROUPS, survey } from './survey.ts';
 
 function itemOf(part: Part, journal: Journal): RunItem {
   const { object, name, id, change, note } = part;
@@ -17,7 +17,7 @@ function itemOf(part: Part, journal: Journal): RunItem {
     object,
     name,
     id: id ?? null,
-    action: journal.of(writerOf(part, journal))?.action ?? change?.action ?? 'unchanged',
+    action: journal.entries.get(writerOf(part, journal))?.action ?? change?.action ?? 'unchanged',
     differences: [...(change?.differences ?? [])],
     verified: !change,
     note: note ?? null,
@@ -26,7 +26,7 @@ function itemOf(part: Part, journal: Journal): RunItem {
 
 /** A new group is created with its member, in one write. */
 function writerOf({ object }: Part, journal: Journal): Part['object'] {
-  return object === 'membership' && journal.of('group') ? 'group' : object;
+  return object === 'membership' && journal.entries.get('group') ? 'group' : object;
 }
 
 /** Where the token shows that a write would be refused, nothing is begun. */
@@ -48,7 +48,7 @@ async function advance(
     run.id,
     parts.map((part, index) => [itemKey(index), itemOf(part, journal)]),
   );
-  const gap = journal.latest === 0 && permissionGap(context, parts);
+  const gap = lastWriteAt(journal) === 0 && permissionGap(context, parts);
   if (gap) return { end: gap };
   const progress = { done: parts.filter(({ change }) => !change).length, total: parts.length };
   const next = parts.find(({ change }) => change);
@@ -63,10 +63,12 @@ async function advance(
 
 export const rbacOnboard: ProviderOperation<OnboardingParameters, null> = {
   type: 'rbac.onboard',
+  label: 'RBAC onboarding',
   description: 'Makes sure of a group with the app in it, an Intune role and its assignment.',
   role: 'owner',
   writes: true,
   needsProvider: true,
+  command: 'rbac',
   // The token's permissions decide whether to begin, so they must be today's.
   freshToken: true,
   permissions: [WRITE_RBAC, 'Group.Create', READ_GROUPS],
@@ -75,7 +77,7 @@ export const rbacOnboard: ProviderOperation<OnboardingParameters, null> = {
   async step(context) {
     const { services, run, graph, claims, credential, parameters } = context;
     const principalId = claims?.oid ?? (await readServicePrincipal(graph, credential.client_id)).id;
-    const journal = await Journal.open(services, run);
+    const journal = await openJournal(services, run);
     let parts: Part[];
     try {
       parts = await survey(graph, parameters, principalId);
@@ -84,7 +86,8 @@ export const rbacOnboard: ProviderOperation<OnboardingParameters, null> = {
       const mayBeLag =
         hasStatus(error, 404) ||
         (error instanceof ReasonedError && error.reason === 'onboarding_refused');
-      const wait = mayBeLag && lookAgain(context, journal.openedAt - journal.latest, 'last change');
+      const wait =
+        mayBeLag && lookAgain(context, journal.openedAt - lastWriteAt(journal), 'last change');
       if (wait) return wait;
       throw error;
     }

@@ -1,6 +1,6 @@
 import { type Json, type JsonObject, textOf } from '../../core/json.ts';
-import type { CallOptions } from '../../microsoft/graph.ts';
 import { ReasonedError } from '../../core/reason-codes.ts';
+import type { CallOptions } from '../../microsoft/graph.ts';
 
 export const WRITE_RBAC = 'DeviceManagementRBAC.ReadWrite.All';
 

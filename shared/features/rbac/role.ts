@@ -1,6 +1,6 @@
 import { type JsonObject, objectsOf, textOf } from '../../core/json.ts';
-import type { GraphReader } from '../../microsoft/graph.ts';
 import { childPath } from '../../intune/registry/parts.ts';
+import type { GraphReader } from '../../microsoft/graph.ts';
 import type { OnboardingParameters } from './parameters.ts';
 import {
   findOne,

@@ -1,20 +1,21 @@
 import * as z from 'zod';
-import type { Pack } from '../backups/backup.ts';
 import { guid } from '../../core/fields.ts';
-import { intuneTypeOf, intuneTypes, isRestorable } from '../../intune/registry/index.ts';
-import type { Pause } from './execution/write-progress.ts';
-import { Target } from './planning/target.ts';
 import { textOf } from '../../core/json.ts';
-import { Problem, notFound } from '../../core/problem.ts';
+import { notFound, Problem } from '../../core/problem.ts';
 import { ReasonedError } from '../../core/reason-codes.ts';
-import { type RunItem, itemKey } from '../../runs/run-items.ts';
-import type { Ending } from '../../runs/run.ts';
+import { intuneTypeOf, intuneTypes, isRestorable } from '../../intune/registry/index.ts';
 import type { ProviderOperation, ProviderStepContext, StepResult } from '../../runs/operation.ts';
+import type { Ending } from '../../runs/run.ts';
+import { itemKey, type RunItem } from '../../runs/run-items.ts';
+import type { Pack } from '../backups/index.ts';
 import { applyPlan } from './execution/apply-plan.ts';
-import { Journal, firstItem, isOpen, results } from './execution/execution-state.ts';
-import { type Plan, PlanStore } from './plan-store.ts';
-import { countBy, reasonOf, stepsFor } from './report.ts';
+import { ExecutionState, firstItem, isOpen, results } from './execution/execution-state.ts';
 import { copySlice, publishSafetyBackup, safetyOrigin } from './execution/safety-backup.ts';
+import type { Pause } from './execution/write-progress.ts';
+import type { Plan } from './plan-store.ts';
+import { Target } from './planning/target.ts';
+import { countBy, reasonOf, stepsFor } from './report.ts';
+import type { RestoreServices } from './services.ts';
 
 /** A plan pins what its references stand for, and a name can come to mean something else. */
 const PLAN_LIFE_MS = 7 * 24 * 3_600_000;
@@ -33,8 +34,8 @@ async function takePlan({
   run,
   parameters,
   tenant,
-}: ProviderStepContext<Parameters, State>): Promise<Plan> {
-  const plans = new PlanStore(services);
+}: ProviderStepContext<Parameters, State, RestoreServices>): Promise<Plan> {
+  const { plans } = services;
   const plan = await plans.find(run.workspace, parameters.plan_id);
   if (!plan) throw new ReasonedError('restore_plan_stale', 'The plan no longer exists.');
   if (plan.tenantId !== tenant.id || plan.directoryId !== tenant.entra_tenant_id) {
@@ -69,10 +70,12 @@ function waitFor(pauses: readonly Pause[]): { ms: number; reason: string } | und
   return { ms: Math.max(0, soonest.until - Date.now()), reason: soonest.reason + more };
 }
 
-async function step(context: ProviderStepContext<Parameters, State>): Promise<StepResult<State>> {
+async function step(
+  context: ProviderStepContext<Parameters, State, RestoreServices>,
+): Promise<StepResult<State>> {
   const { services, run, state, graph } = context;
   const plan = await takePlan(context);
-  const entries = await new PlanStore(services).entries(plan.slices);
+  const entries = await services.plans.entries(plan.slices);
   if (!state) {
     await services.runItems.put(
       run.id,
@@ -80,7 +83,7 @@ async function step(context: ProviderStepContext<Parameters, State>): Promise<St
     );
     return { next: entries.some(({ work }) => work) ? { packs: [] } : {} };
   }
-  const journal = await Journal.open(services, run.id);
+  const execution = await ExecutionState.open(services, run.id);
   const target = new Target(graph, await services.sealingKeys.sealer(run.workspace));
   if (state.packs) {
     const size = services.settings.TENANTOPS_SLICE_SIZE;
@@ -90,15 +93,15 @@ async function step(context: ProviderStepContext<Parameters, State>): Promise<St
       .slice(0, size);
     if (slice.length > 0) {
       return {
-        next: { packs: [...state.packs, await copySlice(services, run, slice, target, journal)] },
+        next: { packs: [...state.packs, await copySlice(services, run, slice, target, execution)] },
       };
     }
     await publishSafetyBackup(services, run, state.packs, target);
     return { next: {} };
   }
-  const pauses = await applyPlan(context, plan, entries, target, journal);
-  const open = journal.items.filter(isOpen).length;
-  if (open === 0) return { end: endingOf(journal.items) };
+  const pauses = await applyPlan(context, plan, entries, target, execution);
+  const open = execution.items.filter(isOpen).length;
+  if (open === 0) return { end: endingOf(execution.items) };
   const wait = waitFor(pauses);
   return {
     next: {},
@@ -107,12 +110,14 @@ async function step(context: ProviderStepContext<Parameters, State>): Promise<St
   };
 }
 
-export const restoreExecute: ProviderOperation<Parameters, State> = {
+export const restoreExecute: ProviderOperation<Parameters, State, RestoreServices> = {
   type: 'restore.execute',
+  label: 'Restore',
   description: 'Backs up what a plan overwrites, carries the plan out and reads it back.',
   role: 'owner',
   writes: true,
   needsProvider: true,
+  oneOff: true,
   permissions: [
     ...new Set(
       intuneTypes
@@ -123,14 +128,14 @@ export const restoreExecute: ProviderOperation<Parameters, State> = {
   parameters: parametersSchema,
   step,
 
-  async backupsUsed({ services, run, parameters }) {
-    const plan = await new PlanStore(services).find(run.workspace, parameters.plan_id);
+  async recordsUsed({ services, run, parameters }) {
+    const plan = await services.plans.find(run.workspace, parameters.plan_id);
     return plan ? [plan.backupId] : [];
   },
 
   async admit({ plan_id }, tenant, services) {
     const { workspace } = tenant;
-    const plans = new PlanStore(services);
+    const { plans } = services;
     const plan = await plans.find(workspace, plan_id);
     if (!plan) throw notFound('plan');
     const refuse = (code: string, detail: string, members = {}): Problem =>
@@ -159,15 +164,15 @@ export const restoreExecute: ProviderOperation<Parameters, State> = {
 
   async conclude({ services, run, state }, ending) {
     if (!state) return ending;
-    const journal = await Journal.open(services, run.id);
-    await journal.close();
+    const execution = await ExecutionState.open(services, run.id);
+    await execution.close();
     await services.backups.discardUnpublished(safetyOrigin(run));
     const safety = await services.backups.find(safetyOrigin(run));
     const counts = countBy(
       results,
-      journal.items.map(({ result }) => result),
+      execution.items.map(({ result }) => result),
     );
-    const total = journal.items.length;
+    const total = execution.items.length;
     return {
       ...ending,
       result: { safety_backup_id: safety?.id ?? null, ...counts },

@@ -1,6 +1,5 @@
-import type { PlanEntry, Terms } from './planning/plan.ts';
-import type { Services } from '../../app.ts';
 import type { Blobs } from '../../core/storage/blobs.ts';
+import type { PlanEntry, Terms } from './planning/plan.ts';
 
 export interface Plan extends Terms {
   /** The id of the preview's run. */
@@ -15,11 +14,7 @@ export interface Plan extends Terms {
 
 /** Entries are written first and the plan last, so a plan exists only once it is whole. */
 export class PlanStore {
-  readonly #blobs: Blobs;
-
-  constructor(services: Services) {
-    this.#blobs = services.storage.blobs('plans');
-  }
+  constructor(private readonly blobs: Blobs) {}
 
   /** The first to be written under a number stands, so a repeated step cannot change a plan. */
   async addSlice(
@@ -28,35 +23,35 @@ export class PlanStore {
     entries: readonly PlanEntry[],
   ): Promise<{ name: string; entries: readonly PlanEntry[] }> {
     const name = `${planId}/${number}.json.gz`;
-    const isFirst = await this.#blobs.createJson(name, entries);
+    const isFirst = await this.blobs.createJson(name, entries);
     return { name, entries: isFirst ? entries : await this.entries([name]) };
   }
 
   async entries(slices: readonly string[]): Promise<PlanEntry[]> {
-    return (await Promise.all(slices.map((name) => this.#blobs.getJson<PlanEntry[]>(name)))).flat();
+    return (await Promise.all(slices.map((name) => this.blobs.getJson<PlanEntry[]>(name)))).flat();
   }
 
   async publish(plan: Plan): Promise<void> {
-    await this.#blobs.createJson(`${plan.id}/plan.json.gz`, plan);
+    await this.blobs.createJson(`${plan.id}/plan.json.gz`, plan);
   }
 
   async find(workspace: string, id: string): Promise<Plan | undefined> {
-    const plan = await this.#blobs.findJson<Plan>(`${id}/plan.json.gz`);
+    const plan = await this.blobs.findJson<Plan>(`${id}/plan.json.gz`);
     return plan?.workspace === workspace ? plan : undefined;
   }
 
   /** The run that has taken the plan, if one has. */
   runOf(plan: Plan): Promise<string | undefined> {
-    return this.#blobs.findJson(`${plan.id}/run.json.gz`);
+    return this.blobs.findJson(`${plan.id}/run.json.gz`);
   }
 
   /** False if another run has it. */
   async take(plan: Plan, runId: string): Promise<boolean> {
-    await this.#blobs.createJson(`${plan.id}/run.json.gz`, runId);
+    await this.blobs.createJson(`${plan.id}/run.json.gz`, runId);
     return (await this.runOf(plan)) === runId;
   }
 
   discard(planId: string): Promise<void> {
-    return this.#blobs.removeFolder(planId);
+    return this.blobs.removeFolder(planId);
   }
 }

@@ -1,21 +1,21 @@
 import * as z from 'zod';
-import type { Backup, BackupItem } from '../backups/backup.ts';
 import { guid, plainText } from '../../core/fields.ts';
 import { now } from '../../core/ids.ts';
+import { invalidField } from '../../core/problem.ts';
+import { ReasonedError } from '../../core/reason-codes.ts';
+import { intuneTypeOf } from '../../intune/registry/index.ts';
+import type { ProviderOperation } from '../../runs/operation.ts';
+import type { Ending } from '../../runs/run.ts';
+import { itemKey } from '../../runs/run-items.ts';
+import type { Backup, BackupItem } from '../backups/index.ts';
+import { collectionsSchema, readPermissions } from '../listing/index.ts';
 import { Mappings } from './planning/mappings.ts';
 import type { PlanEntry } from './planning/plan.ts';
 import { Planner } from './planning/planner.ts';
 import { isBlocker } from './planning/problems.ts';
 import { Source } from './planning/source.ts';
-import { invalidField } from '../../core/problem.ts';
-import { ReasonedError } from '../../core/reason-codes.ts';
-import { itemKey } from '../../runs/run-items.ts';
-import type { Ending } from '../../runs/run.ts';
-import type { ProviderOperation } from '../../runs/operation.ts';
-import { collectionsSchema, readPermissions } from '../listing/selection.ts';
-import { PlanStore } from './plan-store.ts';
-import { intuneTypeOf } from '../../intune/registry/index.ts';
 import { countBy, entryItem, reasonOf } from './report.ts';
+import type { RestoreServices } from './services.ts';
 
 const MAX_LISTED = 1000;
 
@@ -94,16 +94,18 @@ function endingOf(
   return { outcome: 'succeeded', message, result, progress };
 }
 
-export const restorePreview: ProviderOperation<Parameters, State> = {
+export const restorePreview: ProviderOperation<Parameters, State, RestoreServices> = {
   type: 'restore.preview',
+  label: 'Restore preview',
   description: 'Compares a backup with the tenant as it is now, and stores a plan. Writes nothing.',
   role: 'operator',
   writes: false,
   needsProvider: true,
+  oneOff: true,
   permissions: [...readPermissions, 'Group.Read.All'],
   parameters: parametersSchema,
 
-  backupsUsed: ({ parameters }) => Promise.resolve([parameters.backup_id]),
+  recordsUsed: ({ parameters }) => Promise.resolve([parameters.backup_id]),
 
   async admit(parameters, { workspace }, { backups }) {
     const backup = await backups.get({ workspace, id: parameters.backup_id });
@@ -118,7 +120,7 @@ export const restorePreview: ProviderOperation<Parameters, State> = {
   },
 
   async step({ services, run, parameters, state = { slices: [] }, graph, tenant }) {
-    const plans = new PlanStore(services);
+    const { plans } = services;
     const backup = await services.backups.find({
       workspace: run.workspace,
       id: parameters.backup_id,
@@ -168,7 +170,9 @@ export const restorePreview: ProviderOperation<Parameters, State> = {
   },
 
   async conclude({ services, run }, ending) {
-    if (!ending.result && run.started_at) await new PlanStore(services).discard(run.id);
+    if (!ending.result && run.started_at) await services.plans.discard(run.id);
     return ending;
   },
+
+  expire: ({ plans }, run) => plans.discard(run.id),
 };

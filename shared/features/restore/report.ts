@@ -1,10 +1,10 @@
-import type { Difference } from '../../intune/compare/index.ts';
-import type { PlanEntry } from './planning/plan.ts';
-import { type RestoreProblem, isBlocker, isShortfall } from './planning/problems.ts';
 import type { Json, JsonObject } from '../../core/json.ts';
 import type { LinkKey } from '../../core/links.ts';
 import { type ReasonCode, reasonCodes, reasons } from '../../core/reason-codes.ts';
+import type { Difference } from '../../intune/compare/index.ts';
 import type { RunItem } from '../../runs/run-items.ts';
+import type { PlanEntry } from './planning/plan.ts';
+import { isBlocker, isShortfall, type RestoreProblem } from './planning/problems.ts';
 
 /** An item is one table row, so long values and long lists are cut. The plan keeps them whole. */
 const MAX_VALUE_LENGTH = 2000;

@@ -1,11 +1,11 @@
 import { findConnection } from '../../connections/connection-set.ts';
 import { resolveConnection } from '../../connections/resolve-connection.ts';
 import { noteRetirement } from '../../connections/retired-secrets.ts';
-import { readApplication, removePassword } from '../../microsoft/applications.ts';
-import { ReasonedError } from '../../core/reason-codes.ts';
-import type { Ending } from '../../runs/run.ts';
 import type { Tenant } from '../../connections/tenant.ts';
+import { ReasonedError } from '../../core/reason-codes.ts';
+import { readApplication, removePassword } from '../../microsoft/applications.ts';
 import type { RunContext } from '../../runs/operation.ts';
+import type { Ending } from '../../runs/run.ts';
 import { holds, type Replacing, type Rotation, type RotationParameters } from './rotation.ts';
 import { findStrays, passwordName } from './strays.ts';
 

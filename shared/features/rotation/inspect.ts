@@ -1,3 +1,4 @@
+import { ReasonedError } from '../../core/reason-codes.ts';
 import {
   type Application,
   identifyPassword,
@@ -5,7 +6,6 @@ import {
   readServicePrincipal,
 } from '../../microsoft/applications.ts';
 import { hasStatus, isCallFailure } from '../../microsoft/provider-error.ts';
-import { ReasonedError } from '../../core/reason-codes.ts';
 import type { RotationContext, StoredPassword } from './rotation.ts';
 
 const NOT_A_PASSWORD = {

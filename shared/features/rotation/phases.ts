@@ -1,11 +1,11 @@
 /** The writing phases of a rotation. Each is safe to repeat, and leaves a credential that works. */
 import { switchCredential } from '../../connections/manage-connections.ts';
-import { verifyCredential } from '../../microsoft/verify-credential.ts';
+import { Problem } from '../../core/problem.ts';
+import { ReasonedError } from '../../core/reason-codes.ts';
 import { addPassword, type Application, removePassword } from '../../microsoft/applications.ts';
 import { isCallFailure, ProviderError } from '../../microsoft/provider-error.ts';
-import { Problem } from '../../core/problem.ts';
+import { verifyCredential } from '../../microsoft/verify-credential.ts';
 import { CANCELLED } from '../../runs/end-run.ts';
-import { ReasonedError } from '../../core/reason-codes.ts';
 import type { StepResult } from '../../runs/operation.ts';
 import { ownApplication } from './inspect.ts';
 import {

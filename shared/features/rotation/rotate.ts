@@ -7,10 +7,12 @@ import { type Rotation, type RotationParameters, rotationParameters } from './ro
 
 export const credentialRotate: ProviderOperation<RotationParameters, Rotation> = {
   type: 'credential.rotate',
+  label: 'Password rotation',
   description: 'Adds a password in Entra, switches to it once it works, and removes the old one.',
   role: 'owner',
   writes: true,
   needsProvider: true,
+  command: 'rotate',
   permissions: [MANAGE_OWN_APP],
   parameters: rotationParameters,
 

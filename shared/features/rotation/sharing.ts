@@ -1,12 +1,12 @@
 import { chunksOf } from '../../core/async.ts';
 import type { SecretReference } from '../../core/vault/credential-store.ts';
-import type { Services } from '../../app.ts';
+import type { RunServices } from '../../runs/services.ts';
 import type { StoredPassword } from './rotation.ts';
 
 const VAULT_READS_AT_ONCE = 10;
 
 /** Disabled connections and archived tenants count, because they can come back. */
-async function secretsOfApp(services: Services, clientId: string): Promise<SecretReference[]> {
+async function secretsOfApp(services: RunServices, clientId: string): Promise<SecretReference[]> {
   const secrets: SecretReference[] = [];
   for (const workspace of await services.workspaces.slugs()) {
     for await (const { connections } of services.tenants.scan(workspace)) {
@@ -25,7 +25,7 @@ async function secretsOfApp(services: Services, clientId: string): Promise<Secre
  * since they may be another customer's. A disabled secret cannot be compared, which is "maybe".
  */
 export async function isHeldAnywhere(
-  services: Services,
+  services: RunServices,
   password: StoredPassword,
 ): Promise<'yes' | 'no' | 'maybe'> {
   const ours = await services.vault.read(password.secret);

@@ -3,7 +3,7 @@ import type { Connection } from '../../connections/connection.ts';
 import { guid } from '../../core/fields.ts';
 import type { Application, Password } from '../../microsoft/applications.ts';
 import type { Run } from '../../runs/run.ts';
-import type { Services } from '../../app.ts';
+import type { RunServices } from '../../runs/services.ts';
 
 const prefixOf = (run: Run): string => `tenantops ${run.context.provider_connection_id} `;
 
@@ -12,7 +12,7 @@ export function passwordName(run: Run): string {
   return prefixOf(run) + run.id;
 }
 
-async function isStray(services: Services, run: Run, password: Password): Promise<boolean> {
+async function isStray(services: RunServices, run: Run, password: Password): Promise<boolean> {
   if (!password.displayName?.startsWith(prefixOf(run))) return false;
   const id = guid.safeParse(password.displayName.slice(prefixOf(run).length)).data;
   if (id === run.id) return true;
@@ -23,7 +23,7 @@ async function isStray(services: Services, run: Run, password: Password): Promis
 
 /** The key ids of the strays of this run and of the connection's earlier rotations. */
 export async function findStrays(
-  { services, run, connection }: { services: Services; run: Run; connection: Connection },
+  { services, run, connection }: { services: RunServices; run: Run; connection: Connection },
   application: Application,
 ): Promise<string[]> {
   const strays: string[] = [];

@@ -1,82 +1,68 @@
-import pLimit from 'p-limit';
+import type { Tenant } from '../../connections/tenant.ts';
 import { now } from '../../core/ids.ts';
-import { logError } from '../../core/log.ts';
-import type { Orchestrations } from '../../runs/run.ts';
-import { startRun } from '../../runs/start-gate.ts';
-import type { Services } from '../../app.ts';
+import { type Engine, findOperation } from '../../runs/engine.ts';
+import type { Operation } from '../../runs/operation.ts';
+import type { DueRun, Timetable } from '../../runs/scheduler.ts';
 import { nextSlot } from './cron.ts';
-import { scheduledOperation } from './operations.ts';
-import { type Schedule, ScheduleStore } from './schedule-store.ts';
+import type { Schedule } from './schedule-store.ts';
+import type { ScheduleServices } from './services.ts';
 
-interface Slot {
-  readonly workspace: string;
-  readonly tenantId: string;
-  readonly schedule: Schedule;
-  readonly dueAt: string;
+export function isSchedulable(operation: Operation<never>): boolean {
+  return operation.needsProvider && operation.schedulable === true && !operation.writes;
 }
 
-const WORKSPACES_AT_ONCE = 8;
-const STARTS_AT_ONCE = 16;
-
-/**
- * The run is made first and the schedule moved on second, so a crash loses no slot. The slot is
- * the start's idempotency key, so trying it again, or twice at once, gives the same run.
- */
-async function startSlot(
-  services: Services,
-  orchestrations: Orchestrations,
-  { workspace, tenantId, schedule, dueAt }: Slot,
-): Promise<void> {
-  const store = new ScheduleStore(services.config);
-  const tenant = await services.tenants.get(workspace, tenantId);
-  if (tenant.archived_at) return store.advance(tenant, schedule, { next_due_at: null });
-  const { run } = await startRun(services, orchestrations, {
-    workspace,
-    tenant,
-    operation: scheduledOperation(services, schedule.type),
-    parameters: schedule.parameters,
-    initiator: { kind: 'schedule', id: schedule.id },
-    idempotencyKey: dueAt,
-  });
-  // The run stands for every slot up to its start. One that was active already, for all until now.
-  const servedUntil = run.created_at >= dueAt ? run.created_at : now();
-  await store.advance(tenant, schedule, {
-    next_due_at: nextSlot(schedule.cron, schedule.time_zone, servedUntil),
-    last_due_at: dueAt,
-    last_run_id: run.id,
-  });
+export function scheduledOperation(engine: Engine, type: string): Operation<Engine> {
+  const operation = findOperation(engine, type);
+  if (operation && isSchedulable(operation)) return operation;
+  throw new Error(`The operation ${type} cannot be scheduled.`);
 }
 
-async function dueSlots(services: Services, workspace: string): Promise<Slot[]> {
-  const at = now();
-  const slots: Slot[] = [];
-  for await (const { tenant_id, schedules } of new ScheduleStore(services.config).active(
-    workspace,
-  )) {
-    for (const schedule of schedules) {
-      const dueAt = schedule.next_due_at;
-      if (dueAt && dueAt <= at) slots.push({ workspace, tenantId: tenant_id, schedule, dueAt });
+function slotOf(
+  services: ScheduleServices,
+  key: Pick<Tenant, 'workspace' | 'id'>,
+  schedule: Schedule,
+  dueAt: string,
+): DueRun {
+  return {
+    logFields: { tenant_id: key.id, schedule_id: schedule.id },
+    async request() {
+      const tenant = await services.tenants.get(key.workspace, key.id);
+      if (tenant.archived_at) {
+        await services.schedules.advance(key, schedule, { next_due_at: null });
+        return undefined;
+      }
+      return {
+        workspace: key.workspace,
+        tenant,
+        operation: scheduledOperation(services, schedule.type),
+        parameters: schedule.parameters,
+        initiator: { kind: 'schedule', id: schedule.id },
+        idempotencyKey: dueAt,
+      };
+    },
+    started(run) {
+      // The run stands for every slot up to its start. One that was active already, for all until now.
+      const servedUntil = run.created_at >= dueAt ? run.created_at : now();
+      return services.schedules.advance(key, schedule, {
+        next_due_at: nextSlot(schedule.cron, schedule.time_zone, servedUntil),
+        last_due_at: dueAt,
+        last_run_id: run.id,
+      });
+    },
+  };
+}
+
+export const cronSlots: Timetable<ScheduleServices> = {
+  name: 'schedule',
+  async due(services, workspace) {
+    const at = now();
+    const slots: DueRun[] = [];
+    for await (const { tenant_id: id, schedules } of services.schedules.active(workspace)) {
+      for (const schedule of schedules) {
+        const dueAt = schedule.next_due_at;
+        if (dueAt && dueAt <= at) slots.push(slotOf(services, { workspace, id }, schedule, dueAt));
+      }
     }
-  }
-  return slots;
-}
-
-/** Only starts runs, and calls no provider. A slot that cannot be started stays due. */
-export async function startDueRuns(
-  services: Services,
-  orchestrations: Orchestrations,
-): Promise<void> {
-  const start = (slot: Slot): Promise<void> =>
-    startSlot(services, orchestrations, slot).catch((error: unknown) => {
-      const { workspace, tenantId, schedule } = slot;
-      const fields = { workspace, tenant_id: tenantId, schedule_id: schedule.id };
-      logError('schedule.start_failed', error, fields);
-    });
-  await pLimit(WORKSPACES_AT_ONCE).map(await services.workspaces.slugs(), async (workspace) => {
-    try {
-      await pLimit(STARTS_AT_ONCE).map(await dueSlots(services, workspace), start);
-    } catch (error) {
-      logError('schedule.read_failed', error, { workspace });
-    }
-  });
-}
+    return slots;
+  },
+};

@@ -1,3 +1,5 @@
+import type { Tenant } from '../../connections/tenant.ts';
+import { tenantEvent } from '../../connections/tenant-store.ts';
 import { auditWrite } from '../../core/access/audit.ts';
 import type { Actor } from '../../core/access/roles.ts';
 import { now, stableId } from '../../core/ids.ts';
@@ -6,8 +8,6 @@ import { invalidField } from '../../core/problem.ts';
 import type { Row } from '../../core/storage/entity.ts';
 import { CONFLICT, optimistically } from '../../core/storage/optimistic.ts';
 import type { Table, Write } from '../../core/storage/table.ts';
-import { tenantEvent } from '../../connections/tenant-store.ts';
-import type { Tenant } from '../../connections/tenant.ts';
 import { nextSlot } from './cron.ts';
 
 export const MAX_SCHEDULES = 10;

@@ -2,28 +2,35 @@ import pLimit from 'p-limit';
 import { newId, now } from '../../core/ids.ts';
 import { log, logError } from '../../core/log.ts';
 import { ReasonedError } from '../../core/reason-codes.ts';
-import type { Services } from '../../app.ts';
 import { CONFLICT, optimistically } from '../../core/storage/optimistic.ts';
 import { TEST_EVENT } from './event.ts';
 import { messageOf } from './message.ts';
 import { type Delivery, type DeliveryKey, newDelivery, Outbox } from './outbox.ts';
 import { type Answer, post } from './post.ts';
 import { afterAttempt } from './retry.ts';
-import { targetOf, type Webhook, webhooksOf } from './webhook-store.ts';
+import type { WebhookServices } from './services.ts';
+import { endpointOf, type Webhook, webhooksOf } from './webhook-store.ts';
 
 /** Longer than the vault and the receiver may take together. After a crash it simply lapses. */
 const CLAIM_MS = 90_000;
 /** A receiver that hangs gets this much of each pass, so that it cannot hold up the others. */
 const TURN_MS = 20_000;
 const TOO_MANY_REQUESTS = 429;
-const DAY_MS = 86_400_000;
 
-async function send(services: Services, webhook: Webhook, delivery: Delivery): Promise<Answer> {
+async function send(
+  services: WebhookServices,
+  webhook: Webhook,
+  delivery: Delivery,
+): Promise<Answer> {
   try {
-    const target = await targetOf(services, webhook);
-    if (!target) return { status: null, error: 'secret_missing' };
+    const endpoint = await endpointOf(services, webhook);
+    if (!endpoint) return { status: null, error: 'secret_missing' };
     const guard = { allowLoopback: services.settings.TENANTOPS_WEBHOOKS_ALLOW_LOOPBACK };
-    return await post(target.url, messageOf(delivery, webhook.format, target.signing_key), guard);
+    return await post(
+      endpoint.url,
+      messageOf(delivery, webhook.format, endpoint.signing_key),
+      guard,
+    );
   } catch (error) {
     if (error instanceof ReasonedError) return { status: null, error: 'secret_store_unavailable' };
     throw error;
@@ -32,7 +39,7 @@ async function send(services: Services, webhook: Webhook, delivery: Delivery): P
 
 /** Makes one attempt, unless the delivery is not due or another worker has claimed it. */
 export async function attemptDelivery(
-  services: Services,
+  services: WebhookServices,
   outbox: Outbox,
   webhook: Webhook,
   key: DeliveryKey,
@@ -59,7 +66,7 @@ export async function attemptDelivery(
 }
 
 async function takeTurn(
-  services: Services,
+  services: WebhookServices,
   outbox: Outbox,
   webhook: Webhook,
   due: readonly DeliveryKey[],
@@ -71,41 +78,29 @@ async function takeTurn(
   }
 }
 
-async function eachOutbox(
-  services: Services,
-  work: (outbox: Outbox) => Promise<void>,
-): Promise<void> {
+async function deliverDueOf(services: WebhookServices, workspace: string): Promise<void> {
+  const outbox = services.outboxOf(workspace);
+  const due = await outbox.due();
+  if (due.length === 0) return;
+  const webhooks = await webhooksOf(services, workspace);
+  await Promise.all(webhooks.map((webhook) => takeTurn(services, outbox, webhook, due)));
+  for (const key of due) {
+    if (!webhooks.some(({ id }) => id === key.webhook_id)) await outbox.remove(key);
+  }
+}
+
+/** Attempts every delivery that is due, and drops those of deleted webhooks. */
+export async function deliverDue(services: WebhookServices): Promise<void> {
   await pLimit(16).map(await services.workspaces.slugs(), (workspace) =>
-    work(new Outbox(services, workspace)).catch((error: unknown) => {
+    deliverDueOf(services, workspace).catch((error: unknown) => {
       logError('webhook.pass_failed', error, { workspace });
     }),
   );
 }
 
-/** Attempts every delivery that is due, and drops those of deleted webhooks. */
-export function deliverDue(services: Services): Promise<void> {
-  return eachOutbox(services, async (outbox) => {
-    const due = await outbox.due();
-    if (due.length === 0) return;
-    const webhooks = await webhooksOf(services, outbox.workspace);
-    await Promise.all(webhooks.map((webhook) => takeTurn(services, outbox, webhook, due)));
-    for (const key of due) {
-      if (!webhooks.some(({ id }) => id === key.webhook_id)) await outbox.remove(key);
-    }
-  });
-}
-
-/** Deliveries are kept for as long as the runs that they speak of. */
-export function pruneDeliveries(services: Services): Promise<void> {
-  const oldest = Date.now() - services.settings.TENANTOPS_KEEP_RUNS_DAYS * DAY_MS;
-  return eachOutbox(services, (outbox) =>
-    outbox.prune(({ created_at }) => Date.parse(created_at) < oldest),
-  );
-}
-
 /** Sends a test message now, and gives its delivery. It is retried like any other. */
 export async function deliverTest(
-  services: Services,
+  services: WebhookServices,
   workspace: string,
   webhook: Webhook,
 ): Promise<Delivery> {
@@ -122,7 +117,7 @@ export async function deliverTest(
       next_steps: [],
     },
   });
-  const outbox = new Outbox(services, workspace);
+  const outbox = services.outboxOf(workspace);
   await outbox.add([delivery]);
   await attemptDelivery(services, outbox, webhook, delivery);
   return (await outbox.find(delivery))?.value ?? delivery;

@@ -1,5 +1,5 @@
-import type { NextStep } from '../../core/links.ts';
 import type { JsonObject } from '../../core/json.ts';
+import type { NextStep } from '../../core/links.ts';
 import type { Run } from '../../runs/run.ts';
 
 export const eventTypes = [

@@ -1,12 +1,12 @@
-/** What a completed run is worth telling, and which standing problems it shows to be over. */
+/** What a completed run is worth telling, and which ongoing problems it shows to be over. */
 import { defaultConnectionId } from '../../connections/connection-set.ts';
-import type { Drifted } from '../policies/drift.ts';
+import type { Tenant } from '../../connections/tenant.ts';
 import { digestOf, isJsonObject, type JsonObject, textOf } from '../../core/json.ts';
 import type { LinkKey } from '../../core/links.ts';
 import type { Run } from '../../runs/run.ts';
-import type { Tenant } from '../../connections/tenant.ts';
+import type { Drifted } from '../policies/index.ts';
 import type { EventType } from './event.ts';
-import type { Standing } from './outbox.ts';
+import type { OngoingProblem } from './outbox.ts';
 
 export interface News {
   readonly type: EventType;
@@ -14,7 +14,7 @@ export interface News {
   readonly message: string;
   readonly details: JsonObject;
   readonly nextSteps: readonly LinkKey[];
-  readonly standing?: Standing | undefined;
+  readonly ongoing?: OngoingProblem | undefined;
 }
 
 export type Finding = News | { readonly clears: string };
@@ -28,17 +28,16 @@ const troubles: Partial<Record<Run['outcome'], { type: EventType; words: string 
   partially_succeeded: { type: 'run.partially_succeeded', words: 'succeeded only in part' },
 };
 
-/** Undefined for work that no schedule repeats: each import or restore is news of its own. */
-function topicOf(run: Run, tenant: Tenant | undefined): string | undefined {
-  if (!tenant || run.type.startsWith('restore.')) return undefined;
+/** The same for each run of one recurring job. */
+export function topicOf(run: Run, tenant: Tenant): string {
   const { provider, provider_connection_id: id } = run.context;
   // A run with no connection and a later one through the default are the same scheduled job.
   const connection = id === defaultConnectionId(tenant, provider ?? '') ? null : id;
   return digestOf([tenant.id, run.type, run.parameters, connection]);
 }
 
-export function outcomeFinding(run: Run, tenant: Tenant | undefined): Finding | undefined {
-  const topic = topicOf(run, tenant);
+/** A run without a topic, such as an import or a restore, is news each time. */
+export function outcomeFinding(run: Run, topic: string | undefined): Finding | undefined {
   const trouble = troubles[run.outcome];
   if (!trouble) return topic && run.outcome === 'succeeded' ? { clears: topic } : undefined;
   const cause = digestOf([run.outcome, run.reason_code, run.context.provider_connection_id]);
@@ -48,12 +47,12 @@ export function outcomeFinding(run: Run, tenant: Tenant | undefined): Finding | 
     message: run.message || `The run ${trouble.words}.`,
     details: {},
     nextSteps: run.next_steps,
-    standing: topic ? { topic, cause } : undefined,
+    ongoing: topic ? { topic, cause } : undefined,
   };
 }
 
 export function expiryFinding(run: Run): Finding | undefined {
-  const credential = run.type === 'provider.health_check' ? run.result?.credential : undefined;
+  const credential = run.result?.credential;
   if (!isJsonObject(credential)) return undefined;
   const topic = digestOf(['credential', run.context.provider_connection_id]);
   const expires_at = textOf(credential.expires_at);
@@ -64,7 +63,7 @@ export function expiryFinding(run: Run): Finding | undefined {
     message: `The connection's credential expires on ${expires_at.slice(0, 10)}. Rotate or replace it.`,
     details: { expires_at },
     nextSteps: run.next_steps,
-    standing: { topic, cause: expires_at },
+    ongoing: { topic, cause: expires_at },
   };
 }
 

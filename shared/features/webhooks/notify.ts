@@ -1,22 +1,22 @@
-import { driftOf } from '../policies/drift.ts';
+import type { Tenant } from '../../connections/tenant.ts';
 import { now } from '../../core/ids.ts';
+import { nextSteps } from '../../core/links.ts';
 import { logError } from '../../core/log.ts';
 import { awaitRun } from '../../runs/await-run.ts';
-import type { RunObserver } from '../../runs/end-run.ts';
-import { nextSteps } from '../../core/links.ts';
+import { operationOf } from '../../runs/engine.ts';
 import type { Run } from '../../runs/run.ts';
-import type { Services } from '../../app.ts';
-import type { Tenant } from '../../connections/tenant.ts';
+import { SyncEvent } from '../policies/index.ts';
 import { attemptDelivery } from './deliver.ts';
 import type { WebhookEvent } from './event.ts';
-import { driftFinding, expiryFinding, type News, outcomeFinding } from './findings.ts';
-import { type Delivery, newDelivery, Outbox } from './outbox.ts';
+import { driftFinding, expiryFinding, type News, outcomeFinding, topicOf } from './findings.ts';
+import { type Delivery, newDelivery } from './outbox.ts';
+import type { WebhookServices } from './services.ts';
 import { type Webhook, webhooksOf } from './webhook-store.ts';
 
 const COMPLETION_WAIT_MS = 2125;
 
 function eventOf(
-  { settings }: Services,
+  { settings }: WebhookServices,
   run: Run,
   tenant: Tenant | undefined,
   news: News,
@@ -41,13 +41,13 @@ function eventOf(
 
 /** Lets the run complete first, so that a receiver that looks it up finds what it was told. */
 async function makeFirstAttempts(
-  services: Services,
+  services: WebhookServices,
   run: Run,
   webhooks: readonly Webhook[],
   deliveries: readonly Delivery[],
 ): Promise<void> {
   await awaitRun(services.runs, await services.runs.get(run), COMPLETION_WAIT_MS);
-  const outbox = new Outbox(services, run.workspace);
+  const outbox = services.outboxOf(run.workspace);
   await Promise.all(
     webhooks.map(async (webhook) => {
       for (const delivery of deliveries.filter(({ webhook_id }) => webhook_id === webhook.id)) {
@@ -57,20 +57,24 @@ async function makeFirstAttempts(
   );
 }
 
-async function notify(services: Services, run: Run): Promise<void> {
+export async function notify(
+  services: WebhookServices,
+  run: Run,
+  runEvent: object | undefined,
+): Promise<void> {
   const webhooks = await webhooksOf(services, run.workspace);
   if (webhooks.length === 0) return;
   const tenant = run.tenant_id
     ? await services.tenants.find(run.workspace, run.tenant_id)
     : undefined;
-  const wantsDrift = webhooks.some(({ events }) => events.includes('drift.detected'));
+  const operation = operationOf(services, run);
   const findings = [
-    outcomeFinding(run, tenant),
-    expiryFinding(run),
-    driftFinding(wantsDrift ? await driftOf(services, run) : []),
+    outcomeFinding(run, tenant && !operation.oneOff ? topicOf(run, tenant) : undefined),
+    operation.needsProvider && operation.checksConnection ? expiryFinding(run) : undefined,
+    driftFinding(runEvent instanceof SyncEvent ? runEvent.drift : []),
   ].filter((finding) => finding !== undefined);
 
-  const outbox = new Outbox(services, run.workspace);
+  const outbox = services.outboxOf(run.workspace);
   const added: Delivery[] = [];
   for (const finding of findings) {
     if ('clears' in finding) {
@@ -81,7 +85,7 @@ async function notify(services: Services, run: Run): Promise<void> {
     const deliveries = webhooks
       .filter(({ events }) => events.includes(finding.type))
       .map(({ id }) => newDelivery(run.id, id, event));
-    added.push(...(await outbox.add(deliveries, finding.standing)));
+    added.push(...(await outbox.add(deliveries, finding.ongoing)));
   }
   if (added.length === 0) return;
   // Not awaited, so that no receiver delays the run. If the process ends first, the timer delivers.
@@ -89,5 +93,3 @@ async function notify(services: Services, run: Run): Promise<void> {
     logError('webhook.first_attempt_failed', error, { run_id: run.id });
   });
 }
-
-export const runObservers: readonly RunObserver[] = [notify];

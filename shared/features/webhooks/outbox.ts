@@ -1,5 +1,4 @@
 import { derivedId, newestFirst, now } from '../../core/ids.ts';
-import type { Services } from '../../app.ts';
 import type { Row } from '../../core/storage/entity.ts';
 import { CONFLICT, optimistically } from '../../core/storage/optimistic.ts';
 import type { Page, PageRequest } from '../../core/storage/page.ts';
@@ -30,12 +29,12 @@ export interface Delivery {
 export type DeliveryKey = Pick<Delivery, 'id' | 'webhook_id'>;
 
 /** A problem that lasts. Each webhook hears of it once, and again when its `cause` differs. */
-export interface Standing {
+export interface OngoingProblem {
   readonly topic: string;
   readonly cause: string;
 }
 
-interface StandingRow {
+interface OngoingProblemRow {
   readonly cause: string;
   readonly told: readonly string[];
 }
@@ -45,7 +44,7 @@ type Due = DeliveryKey & { readonly at: string };
 
 const DELIVERY = 'delivery|';
 const DUE = 'due|';
-const STANDING = 'standing|';
+const ONGOING = 'standing|';
 
 const deliveryKey = ({ webhook_id, id }: DeliveryKey): string =>
   `${DELIVERY}${webhook_id}|${newestFirst(id)}`;
@@ -73,51 +72,47 @@ export function newDelivery(sourceId: string, webhookId: string, event: WebhookE
   };
 }
 
-/** A workspace's deliveries and standing problems. They share a partition, and so transactions. */
+/** A workspace's deliveries and ongoing problems. They share a partition, and so transactions. */
 export class Outbox {
-  readonly #table: Table;
-
   constructor(
-    { storage }: Pick<Services, 'storage'>,
+    private readonly table: Table,
     readonly workspace: string,
-  ) {
-    this.#table = storage.table('deliveries');
-  }
+  ) {}
 
   /** Stores those of the deliveries that are news to their webhook, and returns them. */
-  add(deliveries: readonly Delivery[], standing?: Standing): Promise<Delivery[]> {
+  add(deliveries: readonly Delivery[], ongoing?: OngoingProblem): Promise<Delivery[]> {
     return optimistically(async () => {
-      const key = standing && STANDING + standing.topic;
-      const row = key ? await this.#table.get<StandingRow>(this.workspace, key) : undefined;
-      const told = row && row.value.cause === standing?.cause ? row.value.told : [];
+      const key = ongoing && ONGOING + ongoing.topic;
+      const row = key ? await this.table.get<OngoingProblemRow>(this.workspace, key) : undefined;
+      const told = row && row.value.cause === ongoing?.cause ? row.value.told : [];
       const untold = deliveries.filter(({ webhook_id }) => !told.includes(webhook_id));
       const stored = await Promise.all(untold.map((delivery) => this.find(delivery)));
       const news = untold.filter((_delivery, index) => !stored[index]);
       const changes = news.flatMap((delivery) => writesOf(delivery));
       if (key && (news.length > 0 || (row && told.length === 0))) {
-        const value = { cause: standing.cause, told: deliveries.map((one) => one.webhook_id) };
+        const value = { cause: ongoing.cause, told: deliveries.map((one) => one.webhook_id) };
         changes.push({ key, value, ifEtag: row?.etag ?? null });
       }
-      return (await this.#table.commit(this.workspace, changes)) ? news : CONFLICT;
+      return (await this.table.commit(this.workspace, changes)) ? news : CONFLICT;
     });
   }
 
   clear(topic: string): Promise<void> {
-    return this.#table.remove(this.workspace, [STANDING + topic]);
+    return this.table.remove(this.workspace, [ONGOING + topic]);
   }
 
   find(key: DeliveryKey): Promise<Row<Delivery> | undefined> {
-    return this.#table.get(this.workspace, deliveryKey(key));
+    return this.table.get(this.workspace, deliveryKey(key));
   }
 
   /** False if the delivery has changed since it was read. */
   replace(row: Row<Delivery>, delivery: Delivery): Promise<boolean> {
-    return this.#table.commit(this.workspace, writesOf(delivery, row));
+    return this.table.commit(this.workspace, writesOf(delivery, row));
   }
 
   /** Oldest first. */
   async due(): Promise<DeliveryKey[]> {
-    const rows = await this.#table.all<Due>(this.workspace, { prefix: DUE });
+    const rows = await this.table.all<Due>(this.workspace, { prefix: DUE });
     const present = now();
     return rows.map((row) => row.value).filter(({ at }) => at <= present);
   }
@@ -129,19 +124,25 @@ export class Outbox {
     request: PageRequest,
   ): Promise<Page<Delivery>> {
     const prefix = `${DELIVERY}${webhookId}|`;
-    return this.#table.page(this.workspace, { ...request, prefix, where: { status } });
+    return this.table.page(this.workspace, { ...request, prefix, where: { status } });
   }
 
   async remove(key: DeliveryKey): Promise<void> {
-    await this.#table.remove(this.workspace, [deliveryKey(key), dueKey(key)]);
+    await this.table.remove(this.workspace, [deliveryKey(key), dueKey(key)]);
   }
 
-  /** Removes the deliveries that have ended and that `isSpent` picks. */
-  async prune(isSpent: (delivery: Delivery) => boolean): Promise<void> {
+  /** The keys of the deliveries that have ended and were made before the cutoff. */
+  async expired(cutoff: string): Promise<string[]> {
     const keys: string[] = [];
-    for await (const row of this.#table.scan<Delivery>(this.workspace, { prefix: DELIVERY })) {
-      if (row.value.status !== 'pending' && isSpent(row.value)) keys.push(row.key);
+    for await (const { key, value } of this.table.scan<Delivery>(this.workspace, {
+      prefix: DELIVERY,
+    })) {
+      if (value.status !== 'pending' && value.created_at < cutoff) keys.push(key);
     }
-    await this.#table.remove(this.workspace, keys);
+    return keys;
+  }
+
+  removeExpired(keys: readonly string[]): Promise<void> {
+    return this.table.remove(this.workspace, keys);
   }
 }

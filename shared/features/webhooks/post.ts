@@ -1,6 +1,6 @@
 import { request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
-import { faultOfUrl, type Guard, guardedLookup, TargetRefused } from './url-guard.ts';
+import { faultOfUrl, type Guard, guardedLookup, AddressRefused } from './url-guard.ts';
 
 export const attemptErrors = [
   'bad_status',
@@ -31,7 +31,7 @@ export interface Message {
 const TIMEOUT_MS = 15_000;
 
 function errorOf(error: NodeJS.ErrnoException): AttemptError {
-  if (error instanceof TargetRefused) return 'target_refused';
+  if (error instanceof AddressRefused) return 'target_refused';
   if (error.name === 'AbortError') return 'timed_out';
   if (/^(ENOTFOUND|EAI_)/.test(error.code ?? '')) return 'name_not_resolved';
   return /CERT|TLS|SSL|SIGNATURE|EPROTO/.test(error.code ?? '')

@@ -8,7 +8,7 @@ export interface Guard {
   readonly resolve?: (hostname: string) => Promise<LookupAddress[]>;
 }
 
-export class TargetRefused extends Error {}
+export class AddressRefused extends Error {}
 
 /** Azure serves its platform's own endpoints from this address, although it is in a public range. */
 const AZURE_PLATFORM_ADDRESS = '168.63.129.16';
@@ -54,7 +54,7 @@ export function guardedLookup(url: URL, guard: Guard): LookupFunction {
       (found) => {
         const [first] = found;
         if (!first || !found.every(({ address }) => mayConnect(url, address, guard))) {
-          callback(new TargetRefused(), []);
+          callback(new AddressRefused(), []);
         } else if (options.all) callback(null, found);
         else callback(null, first.address, first.family);
       },

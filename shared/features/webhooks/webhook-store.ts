@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { auditWrite } from '../../core/access/audit.ts';
 import type { Actor } from '../../core/access/roles.ts';
-import type { SecretReference } from '../../core/vault/credential-store.ts';
 import { newId, now } from '../../core/ids.ts';
 import { isJsonObject, textOf, tryParseJson } from '../../core/json.ts';
 import { notFound, Problem } from '../../core/problem.ts';
-import type { Services } from '../../app.ts';
 import { CONFLICT, optimistically } from '../../core/storage/optimistic.ts';
+import type { SecretReference } from '../../core/vault/credential-store.ts';
+import type { RunServices } from '../../runs/services.ts';
 import type { EventType } from './event.ts';
 
 export const formats = ['standard', 'slack', 'teams'] as const;
@@ -16,13 +16,13 @@ export interface Webhook {
   readonly name: string;
   readonly format: (typeof formats)[number];
   readonly events: readonly EventType[];
-  /** Holds the `Target`. */
+  /** Holds the `Endpoint`. */
   readonly secret: SecretReference;
   readonly created_at: string;
 }
 
 /** It rests only in Key Vault. */
-export interface Target {
+export interface Endpoint {
   readonly url: string;
   /** Null for Slack and Teams, which know the sender by the URL alone. */
   readonly signing_key: string | null;
@@ -34,12 +34,12 @@ export const MAX_WEBHOOKS = 20;
 /** A workspace's webhooks are one row, so a run in a workspace without any pays one point read. */
 const KEY = 'webhooks';
 
-export async function webhooksOf({ config }: Services, workspace: string): Promise<Webhook[]> {
+export async function webhooksOf({ config }: RunServices, workspace: string): Promise<Webhook[]> {
   return (await config.get<Webhook[]>(workspace, KEY))?.value ?? [];
 }
 
 export async function getWebhook(
-  services: Services,
+  services: RunServices,
   workspace: string,
   id: string,
 ): Promise<Webhook> {
@@ -54,7 +54,7 @@ function checkRoom(webhooks: readonly Webhook[]): void {
 }
 
 function store(
-  { config }: Services,
+  { config }: RunServices,
   workspace: string,
   webhook: Webhook,
   change: 'created' | 'deleted',
@@ -78,29 +78,29 @@ function store(
 }
 
 export async function createWebhook(
-  services: Services,
+  services: RunServices,
   workspace: string,
   { url, ...fields }: Pick<Webhook, 'name' | 'format' | 'events'> & { url: string },
   actor: Actor,
-): Promise<{ webhook: Webhook; target: Target }> {
+): Promise<{ webhook: Webhook; endpoint: Endpoint }> {
   checkRoom(await webhooksOf(services, workspace));
   const id = newId();
   const signing_key =
     fields.format === 'standard' ? `whsec_${randomBytes(32).toString('base64')}` : null;
-  const target: Target = { url, signing_key };
-  const secret = await services.vault.write(`webhook-${id}`, JSON.stringify(target));
+  const endpoint: Endpoint = { url, signing_key };
+  const secret = await services.vault.write(`webhook-${id}`, JSON.stringify(endpoint));
   const webhook: Webhook = { id, ...fields, secret, created_at: now() };
   await store(services, workspace, webhook, 'created', actor).catch(async (error: unknown) => {
     // After any other error the row may have been stored, and then it needs its secret.
     if (error instanceof Problem) await services.vault.remove(secret.name);
     throw error;
   });
-  return { webhook, target };
+  return { webhook, endpoint };
 }
 
 /** The secret goes first: if that fails the webhook is still listed, and can be deleted again. */
 export async function deleteWebhook(
-  services: Services,
+  services: RunServices,
   workspace: string,
   webhook: Webhook,
   actor: Actor,
@@ -110,7 +110,10 @@ export async function deleteWebhook(
 }
 
 /** Undefined if the secret was deleted, disabled or damaged in the vault. */
-export async function targetOf({ vault }: Services, webhook: Webhook): Promise<Target | undefined> {
+export async function endpointOf(
+  { vault }: RunServices,
+  webhook: Webhook,
+): Promise<Endpoint | undefined> {
   const reading = await vault.read(webhook.secret);
   const stored = reading.state === 'found' ? tryParseJson(reading.value) : undefined;
   if (!isJsonObject(stored) || typeof stored.url !== 'string') return undefined;

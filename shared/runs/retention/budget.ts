@@ -1,13 +1,9 @@
-import { logError } from '../../core/log.ts';
-import { isTransientStorageError } from '../../core/storage/errors.ts';
+import { logUnlessOutage } from '../../core/storage/errors.ts';
 
 const AT_ONCE = 8;
 
 /** One record that cannot be deleted must not keep the others for ever. An outage ends the firing. */
-export function passOver(error: unknown): void {
-  if (isTransientStorageError(error)) throw error;
-  logError('retention.failed', error);
-}
+export const deletionFailed = logUnlessOutage('retention.failed');
 
 /** What one firing may do. It always allows a first group, so that every firing gets somewhere. */
 export class Budget {
@@ -32,7 +28,7 @@ export class Budget {
     let group: T[] = [];
     let last: T | undefined;
     const finishGroup = async (): Promise<void> => {
-      await Promise.all(group.map((item) => work(item).catch(passOver)));
+      await Promise.all(group.map((item) => work(item).catch(deletionFailed)));
       this.spent += group.length;
       group = [];
     };

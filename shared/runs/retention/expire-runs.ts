@@ -1,11 +1,12 @@
 /** Runs, and all that is kept under a run's id. */
 import { v7 } from 'uuid';
 import { chunksOf } from '../../core/async.ts';
-import { operationOf } from '../operation.ts';
-import type { Claim } from '../run-store.ts';
+import { findOperation, operationOf } from '../engine.ts';
 import type { Run } from '../run.ts';
+import type { Claim } from '../run-store.ts';
+import type { RunServices } from '../services.ts';
 import { IDEMPOTENCY_PREFIX } from '../start-gate.ts';
-import type { Pass } from './pass.ts';
+import { cutoffOf, LEFTOVER_DAYS, type Pass, type RetentionTask } from './pass.ts';
 
 /** Which histories are purged: those of runs below `floor`, and those from `at` up to `top`. */
 interface HistoryMark {
@@ -15,16 +16,26 @@ interface HistoryMark {
 
 const KEYS_PER_TRANSACTION = 100;
 
+export function runsCutoff(pass: Pass<RunServices>): string {
+  return cutoffOf(pass, pass.services.settings.TENANTOPS_KEEP_RUNS_DAYS);
+}
+
+/** Histories and idempotency keys point to runs, so they must not outlast them. */
+function historyCutoff(pass: Pass): string {
+  const { TENANTOPS_KEEP_HISTORY_DAYS, TENANTOPS_KEEP_RUNS_DAYS } = pass.services.settings;
+  return cutoffOf(pass, Math.min(TENANTOPS_KEEP_HISTORY_DAYS, TENANTOPS_KEEP_RUNS_DAYS));
+}
+
 /** Ids sort by time, so runs made before this time have lower ids. */
 function idAt(time: string): string {
   return v7({ msecs: Date.parse(time), random: new Uint8Array(16) });
 }
 
-export async function expireIdempotencyKeys(pass: Pass, workspace: string): Promise<void> {
+async function expireIdempotencyKeys(pass: Pass, workspace: string): Promise<void> {
   const { table } = pass.services.runs;
   const expired: string[] = [];
   for await (const { key, value } of table.scan<Claim>(workspace, { prefix: IDEMPOTENCY_PREFIX })) {
-    if (value.created_at < pass.cutoffs.history) expired.push(key);
+    if (value.created_at < historyCutoff(pass)) expired.push(key);
   }
   await pass.budget.spendOn(chunksOf(expired, KEYS_PER_TRANSACTION), (keys) =>
     table.remove(workspace, keys),
@@ -38,11 +49,12 @@ async function purgeHistory({ orchestrations }: Pass, run: Run): Promise<boolean
   return state !== 'live';
 }
 
-/** Each history is tried once. One that is passed over here goes when its run does. */
-export async function expireHistories(pass: Pass, workspace: string): Promise<void> {
-  const { services, marks, cutoffs, budget } = pass;
+/** Each history is tried once. One that is skipped here goes when its run does. */
+async function expireHistories(pass: Pass, workspace: string): Promise<void> {
+  const { services, budget } = pass;
+  const marks = services.retentionMarks;
   const mark = (await marks.get<HistoryMark>(workspace, 'history'))?.value ?? { floor: '' };
-  const { floor, sweep = { top: idAt(cutoffs.history), at: idAt(cutoffs.history) } } = mark;
+  const { floor, sweep = { top: idAt(historyCutoff(pass)), at: idAt(historyCutoff(pass)) } } = mark;
   async function* unpurged(): AsyncGenerator<Run> {
     for await (const run of services.runs.completedBefore(workspace, sweep.at)) {
       if (run.id < floor) return;
@@ -60,22 +72,25 @@ export async function expireHistories(pass: Pass, workspace: string): Promise<vo
 
 /** The row goes last, so that the next pass finds a run whose deletion was cut short. */
 async function removeRun(pass: Pass, run: Run): Promise<void> {
-  const { runs, runItems, storage } = pass.services;
+  const { services } = pass;
   if (!(await purgeHistory(pass, run))) return;
-  await Promise.all([runItems.removeAll(run.id), storage.blobs('plans').removeFolder(run.id)]);
-  await runs.remove(run);
+  await Promise.all([
+    services.runItems.removeAll(run.id),
+    findOperation(services, run.type)?.expire?.(services, run),
+  ]);
+  await services.runs.remove(run);
 }
 
-export async function expireRuns(pass: Pass, workspace: string): Promise<void> {
-  const { services, cutoffs, budget } = pass;
-  // A restore reads the plan of an earlier run for as long as it is active.
+async function expireRuns(pass: Pass, workspace: string): Promise<void> {
+  const { services, budget } = pass;
+  // A run that writes may read what an earlier run stored, for as long as it is active.
   const writers = (await services.runs.active(workspace)).filter(
     (run) => operationOf(services, run).writes,
   );
   async function* expired(): AsyncGenerator<Run> {
-    for await (const run of services.runs.completedBefore(workspace, idAt(cutoffs.runs))) {
+    for await (const run of services.runs.completedBefore(workspace, idAt(runsCutoff(pass)))) {
       const isSpared = writers.some((writer) => writer.tenant_id === run.tenant_id);
-      if (!isSpared && (run.completed_at ?? '') < cutoffs.runs) yield run;
+      if (!isSpared && (run.completed_at ?? '') < runsCutoff(pass)) yield run;
     }
   }
   await budget.spendOn(expired(), (run) => removeRun(pass, run));
@@ -85,7 +100,7 @@ export async function expireRuns(pass: Pass, workspace: string): Promise<void> {
 export async function expireScratch(pass: Pass, workspaces: readonly string[]): Promise<void> {
   const { runs, work } = pass.services;
   const old = (await work.list('')).filter(
-    ({ modifiedAt }) => modifiedAt.toISOString() < pass.cutoffs.scratch,
+    ({ modifiedAt }) => modifiedAt.toISOString() < cutoffOf(pass, LEFTOVER_DAYS),
   );
   if (old.length === 0) return;
   const active = new Set<string | undefined>();
@@ -95,3 +110,9 @@ export async function expireScratch(pass: Pass, workspaces: readonly string[]): 
   const leftovers = old.filter(({ name }) => !active.has(name.split('/')[0]));
   await pass.budget.spendOn(leftovers, ({ name }) => work.remove(name));
 }
+
+export const runRetention: readonly RetentionTask[] = [
+  { name: '1 keys', per: 'workspace', expire: expireIdempotencyKeys },
+  { name: '2 runs', per: 'workspace', expire: expireRuns },
+  { name: '3 histories', per: 'workspace', expire: expireHistories },
+];

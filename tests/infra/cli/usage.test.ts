@@ -4,7 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { expect, it, onTestFinished } from 'vitest';
 import { ApiClient } from '../../../infra/cli/api-client.ts';
 import { createProgram } from '../../../infra/cli/program.ts';
-import { findTarget } from '../../../infra/cli/target.ts';
+import { findApi } from '../../../infra/cli/api-location.ts';
 import { openShell } from './command.ts';
 
 async function clientOf(listener: RequestListener) {
@@ -36,7 +36,7 @@ it.each([
 });
 
 it('sends a token by plain HTTP only to loopback', async () => {
-  await expect(findTarget({ url: 'http://ops.test' })).rejects.toThrow('https://');
+  await expect(findApi({ url: 'http://ops.test' })).rejects.toThrow('https://');
 });
 
 it('repeats a start whose reply was lost under the same key, and no other write', async () => {

@@ -9,13 +9,13 @@ import { Notice } from '../ui/notice.tsx';
 import { NotFound } from '../ui/states.tsx';
 import { Audit } from './audit.tsx';
 import { Backfill } from './backfill.tsx';
-import { BackupPage } from './backups/backup.tsx';
 import { Backups } from './backups/backups.tsx';
+import { BackupPage } from './backups/backup.tsx';
 import { Diff } from './backups/diff.tsx';
 import { Fleet } from './fleet.tsx';
 import { Members } from './members.tsx';
-import { RunPage } from './runs/run.tsx';
 import { Runs } from './runs/runs.tsx';
+import { RunPage } from './runs/run.tsx';
 import { TenantPages } from './tenant/tenant.tsx';
 import { Webhooks } from './webhooks.tsx';
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Backup } from '../../../../shared/features/backups/backup.ts';
+import type { Backup } from '../../../../shared/features/backups/index.ts';
 import type { ItemChange } from '../../../../shared/intune/compare/diff-snapshots.ts';
 import {
   anyValue,

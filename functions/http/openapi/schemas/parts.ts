@@ -1,9 +1,9 @@
 /** What reply schemas are made of. Each leaf has an example, and a whole reply's is built from them. */
 import * as z from 'zod';
 import type { Json } from '../../../../shared/core/json.ts';
-import { collectionSchema } from '../../../../shared/features/listing/selection.ts';
 import { linkKeys } from '../../../../shared/core/links.ts';
 import { reasonCodes } from '../../../../shared/core/reason-codes.ts';
+import { collectionSchema } from '../../../../shared/features/listing/index.ts';
 
 export const components = z.registry<{ id: string }>();
 

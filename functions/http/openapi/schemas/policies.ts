@@ -4,9 +4,12 @@ import {
   devices,
   fieldsOf,
   type InventoryKind,
-} from '../../../../shared/features/inventory/kinds.ts';
-import type { Policy, PolicyVersion } from '../../../../shared/features/policies/policy.ts';
-import type { ResolvedTag } from '../../../../shared/features/policies/scope-tags.ts';
+} from '../../../../shared/features/inventory/index.ts';
+import type {
+  Policy,
+  PolicyVersion,
+  ResolvedTag,
+} from '../../../../shared/features/policies/index.ts';
 import {
   anyObject,
   collection,

@@ -1,6 +1,6 @@
 /** Request bodies that the routes check in code of their own. */
 import * as z from 'zod';
-import { operations } from '../../../../shared/operations/registry.ts';
+import { operations } from '../../../../shared/app.ts';
 
 export const importForm = z.object({
   files: z

@@ -1,8 +1,11 @@
 import * as z from 'zod';
-import { attentionCodes } from '../../../../shared/features/fleet/attention.ts';
-import type { LastBackup, LastSync } from '../../../../shared/features/fleet/summaries.ts';
 import type { Cloud } from '../../../../shared/connections/clouds.ts';
-import type { Schedule } from '../../../../shared/features/schedules/schedule-store.ts';
+import {
+  attentionCodes,
+  type LastBackup,
+  type LastSync,
+} from '../../../../shared/features/fleet/index.ts';
+import type { Schedule } from '../../../../shared/features/schedules/index.ts';
 import type { ConnectionView, TenantView } from '../../views.ts';
 import {
   anyObject,

@@ -1,12 +1,13 @@
 import * as z from 'zod';
 import {
+  attemptErrors,
+  type Delivery,
+  deliveryStatuses,
   eventTypes,
+  formats,
   TEST_EVENT,
   type WebhookEvent,
-} from '../../../../shared/features/webhooks/event.ts';
-import { type Delivery, deliveryStatuses } from '../../../../shared/features/webhooks/outbox.ts';
-import { attemptErrors } from '../../../../shared/features/webhooks/post.ts';
-import { formats } from '../../../../shared/features/webhooks/webhook-store.ts';
+} from '../../../../shared/features/webhooks/index.ts';
 import type { WebhookView } from '../../webhooks.ts';
 import { anyObject, count, id, like, named, nextSteps, text, time } from './parts.ts';
 import { run } from './runs.ts';

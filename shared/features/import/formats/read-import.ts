@@ -1,7 +1,7 @@
 import type { Snapshot } from '../../../intune/compare/index.ts';
-import { MANIFEST_NAME } from '../../backups/export/format.ts';
+import { MANIFEST_NAME } from '../../backups/index.ts';
 import { readDocument } from './documents.ts';
-import { FileReports, type FileReport } from './file-reports.ts';
+import { type FileReport, FileReports } from './file-reports.ts';
 import { ForeignExports } from './foreign-exports.ts';
 import type { ImportedItem } from './imported-item.ts';
 import { importLimits } from './limits.ts';

@@ -1,28 +1,29 @@
 import { referenceKey } from '../../../intune/capture/references.ts';
-import type { Pause } from './write-progress.ts';
-import { isOwnDirectory, type PlanEntry, type Terms, type Work } from '../planning/plan.ts';
-import { advance } from './advance.ts';
-import { Job } from './job.ts';
+import type { ProviderStepContext } from '../../../runs/operation.ts';
+import type { Plan } from '../plan-store.ts';
 import { Lookup } from '../planning/lookup.ts';
+import { isOwnDirectory, type PlanEntry, type Terms, type Work } from '../planning/plan.ts';
 import type { Target } from '../planning/target.ts';
 import type { Resolve } from '../planning/wanted-assignments.ts';
-import type { ProviderStepContext } from '../../../runs/operation.ts';
-import type { Journal } from './execution-state.ts';
-import type { Plan } from '../plan-store.ts';
+import type { RestoreServices } from '../services.ts';
+import { advance } from './advance.ts';
+import type { ExecutionState } from './execution-state.ts';
+import { Job } from './job.ts';
+import type { Pause } from './write-progress.ts';
 
 /** Bounds a step, and with it the age of the listing that a create is checked against. */
 const STEP_MS = 15_000;
 /** 15 seconds unless the retry base is changed. */
 const SETTLE_IN_RETRY_BASES = 60;
 
-function resolverOf(work: Work, journal: Journal, terms: Terms): Resolve {
+function resolverOf(work: Work, execution: ExecutionState, terms: Terms): Resolve {
   return (reference) => {
     const resolution = work.resolutions[referenceKey(reference)];
     // The plan is from a release that did not know this kind of reference.
     if (!resolution && isOwnDirectory(terms)) return { id: reference.id };
     if (!resolution) return { unresolved: 'A reference was not looked up. Preview again.' };
     if (!('entry' in resolution)) return resolution;
-    const { result, target_id: id } = journal.items[resolution.entry] ?? {};
+    const { result, target_id: id } = execution.items[resolution.entry] ?? {};
     const restored = result === 'created' || result === 'updated' || result === 'unchanged';
     return restored && typeof id === 'string'
       ? { id }
@@ -30,7 +31,7 @@ function resolverOf(work: Work, journal: Journal, terms: Terms): Resolve {
   };
 }
 
-/** Entries in one line go in turn, so that the object of a doubtful create cannot be another's. */
+/** Entries in one line go in turn, so that the object of an unconfirmed create cannot be another's. */
 function lineOf({ collection, name }: PlanEntry): string {
   return `${collection} ${name.trim().toLowerCase()}`;
 }
@@ -40,11 +41,11 @@ function lineOf({ collection, name }: PlanEntry): string {
  * depends on it. Gives the pauses of those that wait, or none if there is more to do at once.
  */
 export async function applyPlan(
-  { services, run, graph, cancelRequested }: ProviderStepContext<unknown, unknown>,
+  { services, run, graph, cancelRequested }: ProviderStepContext<unknown, unknown, RestoreServices>,
   plan: Plan,
   entries: readonly PlanEntry[],
   target: Target,
-  journal: Journal,
+  execution: ExecutionState,
 ): Promise<Pause[]> {
   const { settings } = services;
   const deadline = Date.now() + STEP_MS;
@@ -53,21 +54,21 @@ export async function applyPlan(
   const record = async (): Promise<void> => {
     // This confirms the lease. A cancellation takes effect between objects.
     await cancelRequested();
-    await journal.saveFlights();
+    await execution.save();
   };
 
   const lookup = new Lookup(graph);
   const carryOn = async (entry: PlanEntry, work: Work): Promise<Pause | undefined> => {
-    const flight = journal.flight(entry.index);
-    if (flight.pause && flight.pause.until > Date.now()) return flight.pause;
-    const job = new Job(entry, work, flight, {
+    const progress = execution.progressOf(entry.index);
+    if (progress.pause && progress.pause.until > Date.now()) return progress.pause;
+    const job = new Job(entry, work, progress, {
       graph,
       target,
       lookup,
       record,
       terms: plan,
-      resolve: resolverOf(work, journal, plan),
-      createdIds: journal.createdIds(),
+      resolve: resolverOf(work, execution, plan),
+      createdIds: execution.createdIds(),
       justification: `tenantops restore, run ${run.id}`,
       settleMs: settings.TENANTOPS_RETRY_BASE_MS * SETTLE_IN_RETRY_BASES,
       approvalPollMs: settings.TENANTOPS_APPROVAL_POLL_MS,
@@ -76,25 +77,25 @@ export async function applyPlan(
     // A worker that has lost the lease must not report either.
     await cancelRequested();
     if ('problems' in outcome) {
-      await journal.finish(entry, outcome);
+      await execution.finish(entry, outcome);
       return undefined;
     }
-    flight.pause = { ...outcome, reason: `${outcome.reason} ("${entry.name}").` };
-    await journal.pause(entry, flight.pause.reason);
-    return flight.pause;
+    progress.pause = { ...outcome, reason: `${outcome.reason} ("${entry.name}").` };
+    await execution.pause(entry, progress.pause.reason);
+    return progress.pause;
   };
 
   for (const entry of entries) {
     const { work, index } = entry;
-    if (!work || !journal.isOpen(index)) continue;
+    if (!work || !execution.isOpen(index)) continue;
     const isHeld =
-      busyLines.has(lineOf(entry)) || work.after.some((other) => journal.isOpen(other));
+      busyLines.has(lineOf(entry)) || work.after.some((other) => execution.isOpen(other));
     if (!isHeld) {
       if (Date.now() > deadline || (await cancelRequested())) return [];
       const pause = await carryOn(entry, work);
       if (pause) pauses.push(pause);
     }
-    if (journal.isOpen(index)) busyLines.add(lineOf(entry));
+    if (execution.isOpen(index)) busyLines.add(lineOf(entry));
   }
   return pauses;
 }

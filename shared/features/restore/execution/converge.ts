@@ -3,22 +3,22 @@ import type { Difference } from '../../../intune/compare/index.ts';
 import type { SealedItem } from '../../../intune/item.ts';
 import type { Write } from '../../../intune/registry/write-rules.ts';
 import type { Assessment } from '../planning/assess.ts';
-import { lateTwins } from './create.ts';
 import { propertyOf } from '../planning/delta.ts';
-import { type Pause, watch } from './write-progress.ts';
-import type { Finish, Job } from './job.ts';
-import { STALE, blocker, isBlocker } from '../planning/problems.ts';
-import { readBack } from './read-back.ts';
+import { blocker, isBlocker, STALE } from '../planning/problems.ts';
 import { stateOf } from '../planning/target.ts';
+import { lateTwins } from './create.ts';
+import type { Finish, Job } from './job.ts';
+import { readBack } from './read-back.ts';
+import { type Pause, watch } from './write-progress.ts';
 
 /** Once this run has begun writing, only a difference that the preview did not show can tell. */
 function isStale(
-  { flight, work, entry, type }: Job,
+  { progress, work, entry, type }: Job,
   live: SealedItem,
   differences: readonly Difference[],
 ): boolean {
-  if (!work.match || flight.written) return false;
-  const { expected = work.match.state } = flight;
+  if (!work.match || progress.written) return false;
+  const { expected = work.match.state } = progress;
   if (expected && stateOf(live) === expected) return false;
   if (expected && work.match.revision === live.revision) return true;
   // An earlier release made the plan. It holds if it would change nothing that it did not show.
@@ -29,20 +29,20 @@ function isStale(
 }
 
 function reasonToHold(job: Job, live: SealedItem, writes: readonly Write[]): Pause | undefined {
-  const { flight } = job;
-  if (writes.some((write) => write.adds && digestOf(write) === flight.doubt)) {
+  const { progress } = job;
+  if (writes.some((write) => write.adds && digestOf(write) === progress.unconfirmed)) {
     return watch(
-      flight,
+      progress,
       'Looking for the effect of a write that got no answer',
-      job.around.settleMs,
+      job.context.settleMs,
     );
   }
   const ready = job.type.write?.isReady?.(live.content) ?? true;
-  return ready ? undefined : watch(flight, 'Waiting for Intune to publish it', job.patienceMs);
+  return ready ? undefined : watch(progress, 'Waiting for Intune to publish it', job.patienceMs);
 }
 
 async function verify(job: Job, assessment: Assessment): Promise<Finish | Pause> {
-  delete job.flight.doubt;
+  delete job.progress.unconfirmed;
   const { remaining, notes } = readBack(assessment.differences, job.entry);
   const problems = [...assessment.problems, ...notes];
   if (remaining.length === 0 || problems.some(isBlocker)) {
@@ -52,30 +52,30 @@ async function verify(job: Job, assessment: Assessment): Promise<Finish | Pause>
     'verification_failed',
     'What Graph gives back differs from what was written.',
   );
-  const pause = watch(job.flight, 'Reading back what was written', job.patienceMs / 4);
+  const pause = watch(job.progress, 'Reading back what was written', job.patienceMs / 4);
   return pause ?? { problems: [differs, ...problems], remaining };
 }
 
 /** Reads the object, sends what is still to be sent, and reads it back. */
 export async function converge(job: Job): Promise<Finish | Pause> {
-  const { flight } = job;
+  const { progress } = job;
   const live = await job.read();
   if (!live) {
-    if (flight.createdId === undefined) return { problems: [STALE] };
+    if (progress.createdId === undefined) return { problems: [STALE] };
     const lost = blocker('verification_failed', 'It was created, and Graph does not show it.');
     return (
-      watch(flight, 'Waiting for a new object to appear', job.patienceMs) ?? { problems: [lost] }
+      watch(progress, 'Waiting for a new object to appear', job.patienceMs) ?? { problems: [lost] }
     );
   }
   const assessment = job.assess(live);
   if (isStale(job, live, assessment.differences)) return { problems: [STALE] };
   const writes = assessment.writes.filter(
-    (write) => !flight.written && !flight.sent.includes(digestOf(write)),
+    (write) => !progress.written && !progress.sent.includes(digestOf(write)),
   );
   if (writes.length === 0) return verify(job, assessment);
   const pause = reasonToHold(job, live, writes);
   if (pause) return pause;
   for (const write of writes) await job.send(write);
-  flight.written = !writes.some(({ makesChildren }) => makesChildren);
+  progress.written = !writes.some(({ makesChildren }) => makesChildren);
   return converge(job);
 }

@@ -1,32 +1,32 @@
 import { digestOf, textOf } from '../../../core/json.ts';
-import { type Pause, pauseFor, watch } from './write-progress.ts';
-import type { Finish, Job } from './job.ts';
 import { isIdTaken } from '../planning/match.ts';
-import { type RestoreProblem, STALE, blocker, warning } from '../planning/problems.ts';
+import { blocker, type RestoreProblem, STALE, warning } from '../planning/problems.ts';
+import type { Finish, Job } from './job.ts';
+import { type Pause, pauseFor, watch } from './write-progress.ts';
 
 const LOOKING = 'Looking for an object whose create got no answer';
 
-/** Creates the object, or finds the one that a doubtful create made. Undefined once it exists. */
+/** Creates the object, or finds the one that an unconfirmed create made. Undefined once it exists. */
 export async function ensureCreated(job: Job): Promise<Finish | Pause | undefined> {
-  const { flight, work, type } = job;
-  const { target } = job.around;
+  const { progress, work, type } = job;
+  const { target } = job.context;
   const { writes, problems } = job.assess(undefined);
   const [create] = writes;
   if (!create) return { problems };
 
-  const resumed = flight.doubt !== undefined || flight.pause !== undefined;
+  const resumed = progress.unconfirmed !== undefined || progress.pause !== undefined;
   const listing = await (resumed ? target.listAgain(type) : target.list(type));
   const [newcomer, another] = job.newcomersIn(listing);
   if (newcomer !== undefined) {
-    if (flight.doubt === undefined || another !== undefined) return { problems: [STALE] };
-    delete flight.doubt;
-    delete flight.approval;
+    if (progress.unconfirmed === undefined || another !== undefined) return { problems: [STALE] };
+    delete progress.unconfirmed;
+    delete progress.approval;
     return adopt(job, newcomer);
   }
-  if (flight.doubt !== undefined) {
-    const pause = watch(flight, LOOKING, job.patienceMs);
+  if (progress.unconfirmed !== undefined) {
+    const pause = watch(progress, LOOKING, job.patienceMs);
     if (pause) return pause;
-    if (flight.sent.includes(digestOf(create))) {
+    if (progress.sent.includes(digestOf(create))) {
       return {
         problems: [
           blocker(
@@ -36,7 +36,7 @@ export async function ensureCreated(job: Job): Promise<Finish | Pause | undefine
         ],
       };
     }
-    flight.createdTwice = true;
+    progress.createdTwice = true;
   }
   if (isIdTaken(type, work.item, listing)) return { problems: [STALE] };
 
@@ -44,21 +44,21 @@ export async function ensureCreated(job: Job): Promise<Finish | Pause | undefine
   const id = textOf(type.write?.keepsId ? work.item.content.id : reply?.id);
   if (id !== undefined) return adopt(job, id);
   // A reply without an id is as good as none.
-  flight.doubt = digestOf(create);
+  progress.unconfirmed = digestOf(create);
   return pauseFor(0, LOOKING);
 }
 
-async function adopt({ flight, around }: Job, id: string): Promise<undefined> {
-  flight.createdId = id;
-  await around.record();
+async function adopt({ progress, context }: Job, id: string): Promise<undefined> {
+  progress.createdId = id;
+  await context.record();
   return undefined;
 }
 
 /** A create that was given up for lost may have landed after all. A restore deletes nothing. */
 export async function lateTwins(job: Job): Promise<RestoreProblem[]> {
-  if (!job.flight.createdTwice) return [];
+  if (!job.progress.createdTwice) return [];
   return job
-    .newcomersIn(await job.around.target.listAgain(job.type))
+    .newcomersIn(await job.context.target.listAgain(job.type))
     .map((id) =>
       warning(
         'verification_failed',

@@ -1,10 +1,13 @@
-import { type Flight, hasWritten, newFlight } from './write-progress.ts';
+import { itemKey, type RunItem } from '../../../runs/run-items.ts';
+import { WriteJournal } from '../../../runs/write-journal.ts';
 import type { PlanEntry } from '../planning/plan.ts';
 import { isBlocker } from '../planning/problems.ts';
-import type { Finish } from './job.ts';
-import { type RunItem, itemKey } from '../../../runs/run-items.ts';
-import type { Services } from '../../../app.ts';
 import { entryItem, shown, verdictOn } from '../report.ts';
+import type { RestoreServices } from '../services.ts';
+import type { Finish } from './job.ts';
+import { hasWritten, newProgress, storedProgress, type WriteProgress } from './write-progress.ts';
+
+const JOURNAL = 'flights';
 
 export const results = ['created', 'updated', 'unchanged', 'refused', 'failed', 'skipped'] as const;
 
@@ -21,89 +24,93 @@ export function isOpen({ result }: RunItem): boolean {
   return result === 'pending' || result === 'waiting';
 }
 
-function withFlight(item: RunItem, flight: Flight): RunItem {
+function withProgress(item: RunItem, progress: WriteProgress): RunItem {
   return {
     ...item,
-    target_id: flight.createdId ?? item.target_id ?? null,
-    created: flight.createdId !== undefined,
-    written: hasWritten(flight),
+    target_id: progress.createdId ?? item.target_id ?? null,
+    created: progress.createdId !== undefined,
+    written: hasWritten(progress),
   };
 }
 
-function resultOf({ problems }: Finish, flight: Flight): Result {
+function resultOf({ problems }: Finish, progress: WriteProgress): Result {
   const blocker = problems.find(isBlocker);
-  if (!blocker && flight.createdId !== undefined) return 'created';
+  if (!blocker && progress.createdId !== undefined) return 'created';
   // `expected` is null once a write has left, even if its reply never came.
-  if (!blocker) return flight.expected === null ? 'updated' : 'unchanged';
-  const tried = flight.expected === null || /^(provider_|rate_)/.test(blocker.code);
+  if (!blocker) return progress.expected === null ? 'updated' : 'unchanged';
+  const tried = progress.expected === null || /^(provider_|rate_)/.test(blocker.code);
   return tried ? 'failed' : 'refused';
 }
 
-/** Where an execution stands: the run's items, and a flight for each object that is under way. */
-export class Journal {
+/** Where an execution stands: the run's items, and the journal of the objects that are under way. */
+export class ExecutionState {
   private constructor(
-    private readonly services: Services,
+    private readonly services: RestoreServices,
     private readonly runId: string,
     /** By entry index. */
     readonly items: RunItem[],
-    private readonly flights: Record<number, Flight>,
+    private readonly journal: WriteJournal<string, WriteProgress>,
   ) {}
 
-  static async open(services: Services, runId: string): Promise<Journal> {
-    const [items, flights = {}] = await Promise.all([
+  static async open(services: RestoreServices, runId: string): Promise<ExecutionState> {
+    const [items, journal] = await Promise.all([
       services.runItems.all(runId),
-      services.work.findJson<Record<number, Flight>>(`${runId}/flights`),
+      WriteJournal.open(services, { id: runId }, JOURNAL, storedProgress),
     ]);
-    return new Journal(services, runId, items, flights);
+    for (const key of journal.entries.keys()) {
+      if (!isOpen(items[Number(key)] ?? {})) journal.entries.delete(key);
+    }
+    return new ExecutionState(services, runId, items, journal);
   }
 
   isOpen(index: number): boolean {
     return isOpen(this.items[index] ?? {});
   }
 
-  flight(index: number): Flight {
-    return (this.flights[index] ??= newFlight());
+  progressOf(index: number): WriteProgress {
+    const progress = this.journal.entries.get(String(index)) ?? newProgress();
+    this.journal.entries.set(String(index), progress);
+    return progress;
   }
 
   createdIds(): Set<string> {
     const ended = this.items.flatMap(({ created, target_id }) => (created ? [target_id] : []));
-    const underWay = Object.values(this.flights).map(({ createdId }) => createdId);
+    const underWay = [...this.journal.entries.values()].map(({ createdId }) => createdId);
     return new Set([...ended, ...underWay].filter((id) => typeof id === 'string'));
   }
 
-  async saveFlights(): Promise<void> {
-    const open = Object.entries(this.flights).filter(([index]) => this.isOpen(Number(index)));
-    await this.services.work.putJson(`${this.runId}/flights`, Object.fromEntries(open));
+  save(): Promise<void> {
+    return this.journal.save();
   }
 
   async pause(entry: PlanEntry, reason: string): Promise<void> {
-    await this.saveFlights();
+    await this.save();
     if (this.items[entry.index]?.message === reason) return;
     const item = { ...firstItem(entry), result: 'waiting', message: reason };
-    await this.#put(entry.index, withFlight(item, this.flight(entry.index)));
+    await this.#put(entry.index, withProgress(item, this.progressOf(entry.index)));
   }
 
   async finish(entry: PlanEntry, finish: Finish): Promise<void> {
-    const flight = this.flight(entry.index);
-    const result = resultOf(finish, flight);
+    const progress = this.progressOf(entry.index);
+    const result = resultOf(finish, progress);
     await this.#put(entry.index, {
-      ...withFlight(firstItem(entry), flight),
+      ...withProgress(firstItem(entry), progress),
       ...verdictOn([...finish.problems, ...entry.problems]),
       ...(finish.remaining && { remaining_differences: shown(finish.remaining) }),
       ...(result === 'updated' && { written: true }),
       result,
     });
-    delete this.flights[entry.index];
+    this.journal.entries.delete(String(entry.index));
   }
 
   /** The run is ending. Says of each object that is still open how far it came. */
   async close(): Promise<void> {
     const closed = this.items.flatMap((item, index): [string, RunItem][] => {
       if (!isOpen(item)) return [];
-      const flight = this.flights[index] ?? newFlight();
-      const touched = hasWritten(flight) || flight.doubt !== undefined;
-      const open = flight.approval
-        ? ` Approval request ${flight.approval.code} is still open in Intune.`
+      const progress = this.progressOf(index);
+      const touched = hasWritten(progress) || progress.unconfirmed !== undefined;
+      const open = progress.approval
+        ? ` Approval request ${progress.approval.code} is still open in Intune.`
         : '';
       const ending: RunItem = touched
         ? {
@@ -113,7 +120,7 @@ export class Journal {
             next_steps: ['restore.preview'],
           }
         : { result: 'skipped', message: `The run ended before it was written.${open}` };
-      this.items[index] = { ...withFlight(item, flight), ...ending };
+      this.items[index] = { ...withProgress(item, progress), ...ending };
       return [[itemKey(index), this.items[index]]];
     });
     await this.services.runItems.put(this.runId, closed);

@@ -6,21 +6,21 @@ import type { SealedItem } from '../../../intune/item.ts';
 import { type IntuneType, intuneTypeOf } from '../../../intune/registry/index.ts';
 import { builtInName } from '../../../intune/registry/reference-kinds.ts';
 import type { Write } from '../../../intune/registry/write-rules.ts';
-import { type Assessment, assess } from '../planning/assess.ts';
+import { assess, type Assessment } from '../planning/assess.ts';
 import { propertyOf } from '../planning/delta.ts';
-import type { Flight } from './write-progress.ts';
 import { type Lookup, orIfLasting } from '../planning/lookup.ts';
 import { namesakesOf } from '../planning/match.ts';
 import { withoutBlanks } from '../planning/notes.ts';
 import type { PlanEntry, Terms, Work } from '../planning/plan.ts';
 import type { RestoreProblem } from '../planning/problems.ts';
 import { SecretValues } from '../planning/secret-values.ts';
-import { type Channel, send } from './sender.ts';
-import { type Target, locatorOf } from '../planning/target.ts';
+import { locatorOf, type Target } from '../planning/target.ts';
 import type { Resolve } from '../planning/wanted-assignments.ts';
 import { placeOf } from '../planning/writes.ts';
+import { type Channel, send } from './sender.ts';
+import type { WriteProgress } from './write-progress.ts';
 
-export interface Surroundings extends Channel {
+export interface JobContext extends Channel {
   readonly target: Target;
   readonly lookup: Lookup;
   readonly terms: Terms;
@@ -49,15 +49,15 @@ export class Job {
   constructor(
     readonly entry: PlanEntry,
     readonly work: Work,
-    readonly flight: Flight,
-    readonly around: Surroundings,
+    readonly progress: WriteProgress,
+    readonly context: JobContext,
   ) {
     this.type = intuneTypeOf(entry.collection);
-    this.#secrets = new SecretValues(work.item, around.target.sealer);
+    this.#secrets = new SecretValues(work.item, context.target.sealer);
   }
 
   get patienceMs(): number {
-    return this.around.settleMs * (this.type.write?.slowToAppear ? SLOW_FACTOR : 1);
+    return this.context.settleMs * (this.type.write?.slowToAppear ? SLOW_FACTOR : 1);
   }
 
   /** A group or filter of the assignments may have been deleted or changed since the preview. */
@@ -69,7 +69,7 @@ export class Job {
       if (!planned || 'entry' in planned || !('id' in planned) || builtInName(kind, planned.id))
         return;
       if (kind !== 'group' && kind !== 'filter') return;
-      const { lookup } = this.around;
+      const { lookup } = this.context;
       const { id, rule } = planned;
       const check =
         rule === undefined
@@ -84,14 +84,14 @@ export class Job {
   }
 
   assess(live: SealedItem | undefined): Assessment {
-    const { terms, target, graph } = this.around;
+    const { terms, target, graph } = this.context;
     const resolve: Resolve = (reference) => {
       const unresolved = this.#gone.get(referenceKey(reference));
-      return unresolved ? { unresolved } : this.around.resolve(reference);
+      return unresolved ? { unresolved } : this.context.resolve(reference);
     };
-    const isNew = this.flight.createdId !== undefined;
+    const isNew = this.progress.createdId !== undefined;
     return assess({
-      item: withoutBlanks(this.work.item, this.flight.leftOut),
+      item: withoutBlanks(this.work.item, this.progress.leftOut),
       live,
       isNew,
       resolve,
@@ -104,23 +104,23 @@ export class Job {
   send(write: Write): Promise<JsonObject | undefined> {
     return send(
       write,
-      { type: this.type, name: this.entry.name, flight: this.flight, secrets: this.#secrets },
-      this.around,
+      { type: this.type, name: this.entry.name, progress: this.progress, secrets: this.#secrets },
+      this.context,
     );
   }
 
   read(): Promise<SealedItem | undefined> {
     const { match, item } = this.work;
-    const { target, terms } = this.around;
+    const { target, terms } = this.context;
     if (match) return target.read(this.type, match.locator);
     const place = placeOf(this.type, this.assess(undefined).wanted, terms.directoryId);
-    const created = { ...item.content, ...place, id: this.flight.createdId ?? '' };
+    const created = { ...item.content, ...place, id: this.progress.createdId ?? '' };
     return target.read(this.type, locatorOf(this.type, created));
   }
 
   /** The ids of objects with this name that neither the preview nor this run knows. */
   newcomersIn(listing: readonly JsonObject[]): string[] {
-    const known = [...this.work.namesakeIds, ...this.around.createdIds, this.flight.createdId];
+    const known = [...this.work.namesakeIds, ...this.context.createdIds, this.progress.createdId];
     return namesakesOf(this.type, this.work.item, listing)
       .map((listed) => sourceIdOf(this.type, listed))
       .filter((id) => !known.includes(id));

@@ -1,13 +1,13 @@
-import type { BackupOrigin, Pack } from '../../backups/backup.ts';
 import { derivedId } from '../../../core/ids.ts';
-import { type Reference, referencesOf, resolveReferences } from '../../../intune/capture/index.ts';
-import type { PlanEntry } from '../planning/plan.ts';
-import { safetyCopyOf } from './safety.ts';
-import type { Target } from '../planning/target.ts';
 import { ReasonedError } from '../../../core/reason-codes.ts';
+import { type Reference, referencesOf, resolveReferences } from '../../../intune/capture/index.ts';
 import type { Run } from '../../../runs/run.ts';
-import type { Services } from '../../../app.ts';
-import type { Journal } from './execution-state.ts';
+import type { BackupOrigin, Pack } from '../../backups/index.ts';
+import type { PlanEntry } from '../planning/plan.ts';
+import type { Target } from '../planning/target.ts';
+import type { RestoreServices } from '../services.ts';
+import type { ExecutionState } from './execution-state.ts';
+import { safetyCopyOf } from './safety.ts';
 
 export function safetyOrigin(run: Run): BackupOrigin {
   return {
@@ -26,16 +26,16 @@ function referencesBlob(run: Run, pack: Pack): string {
 
 /** Copies what these entries would overwrite. Throws, so that nothing is written, if it cannot. */
 export async function copySlice(
-  services: Services,
+  services: RestoreServices,
   run: Run,
   entries: readonly PlanEntry[],
   target: Target,
-  journal: Journal,
+  execution: ExecutionState,
 ): Promise<Pack> {
   const copies = (await Promise.all(entries.map((entry) => safetyCopyOf(entry, target)))).flat();
   for (const one of copies) {
     if ('copy' in one) continue;
-    await journal.finish(one.entry, { problems: ['stale' in one ? one.stale : one.unreadable] });
+    await execution.finish(one.entry, { problems: ['stale' in one ? one.stale : one.unreadable] });
   }
   const gap = copies.find((one) => 'unreadable' in one);
   if (gap) {
@@ -49,7 +49,7 @@ export async function copySlice(
 }
 
 export async function publishSafetyBackup(
-  services: Services,
+  services: RestoreServices,
   run: Run,
   packs: readonly Pack[],
   target: Target,

@@ -1,10 +1,10 @@
-import { isCallFailure } from '../../../microsoft/provider-error.ts';
 import type { SealedItem } from '../../../intune/item.ts';
 import { intuneTypeOf } from '../../../intune/registry/index.ts';
+import { isCallFailure } from '../../../microsoft/provider-error.ts';
 import { propertyOf } from '../planning/delta.ts';
 import type { PlanEntry } from '../planning/plan.ts';
-import { type RestoreProblem, STALE, providerProblem } from '../planning/problems.ts';
-import { type Target, stateOf } from '../planning/target.ts';
+import { providerProblem, type RestoreProblem, STALE } from '../planning/problems.ts';
+import { stateOf, type Target } from '../planning/target.ts';
 
 export type SafetyCopy = { readonly entry: PlanEntry } & (
   | { readonly copy: SealedItem }

@@ -1,7 +1,8 @@
 import type { Approval } from '../../../intune/approval.ts';
+import type { EntryFormat } from '../../../runs/write-journal.ts';
 
 /** How far one object's restore has come. It is stored before each write, and holds no content. */
-export interface Flight {
+export interface WriteProgress {
   /** Set once this run has created the object. */
   createdId?: string;
   /** A create was sent again after the first could not be found. */
@@ -11,7 +12,7 @@ export interface Flight {
   /** The digests of the writes that Graph has accepted. */
   sent: string[];
   /** A write that was sent, and whose result is not known. */
-  doubt?: string;
+  unconfirmed?: string;
   /** Every write is sent. Only the reading back is left. */
   written?: boolean;
   approval?: Approval;
@@ -25,16 +26,23 @@ export interface Flight {
   pause?: Pause;
 }
 
+type StoredProgress = Omit<WriteProgress, 'unconfirmed'> & { doubt?: string | undefined };
+
+export const storedProgress: EntryFormat<WriteProgress, StoredProgress> = {
+  read: ({ doubt, ...rest }) => ({ ...rest, unconfirmed: doubt }),
+  write: ({ unconfirmed, ...rest }) => ({ ...rest, doubt: unconfirmed }),
+};
+
 export interface Pause {
   readonly until: number;
   readonly reason: string;
 }
 
-export function newFlight(): Flight {
+export function newProgress(): WriteProgress {
   return { sent: [], setbacks: 0 };
 }
 
-export function hasWritten({ createdId, sent }: Flight): boolean {
+export function hasWritten({ createdId, sent }: WriteProgress): boolean {
   return createdId !== undefined || sent.length > 0;
 }
 
@@ -43,12 +51,16 @@ export function pauseFor(ms: number, reason: string): Pause {
 }
 
 /** Pauses that grow longer, until `patienceMs` has been spent on one thing. Then undefined. */
-export function watch(flight: Flight, what: string, patienceMs: number): Pause | undefined {
-  if (flight.watching?.what !== what) flight.watching = { what, since: Date.now() };
-  const spent = Date.now() - flight.watching.since;
+export function watch(
+  progress: WriteProgress,
+  what: string,
+  patienceMs: number,
+): Pause | undefined {
+  if (progress.watching?.what !== what) progress.watching = { what, since: Date.now() };
+  const spent = Date.now() - progress.watching.since;
   if (spent < patienceMs) {
     return pauseFor(Math.min(Math.max(spent, patienceMs / 60), patienceMs - spent), what);
   }
-  delete flight.watching;
+  delete progress.watching;
   return undefined;
 }

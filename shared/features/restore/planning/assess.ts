@@ -1,4 +1,3 @@
-import type { GraphWriter } from '../../../microsoft/graph.ts';
 import type { Sealer } from '../../../core/storage/sealer.ts';
 import { diffAssignments } from '../../../intune/compare/diff-items.ts';
 import type { Difference } from '../../../intune/compare/diff-values.ts';
@@ -8,12 +7,13 @@ import { intuneTypeOf } from '../../../intune/registry/index.ts';
 import { odataTypeOf } from '../../../intune/registry/row.ts';
 import type { Write } from '../../../intune/registry/write-rules.ts';
 import { withholdsKey } from '../../../intune/secrets/index.ts';
+import type { GraphWriter } from '../../../microsoft/graph.ts';
 import { deltaOf, propertyOf, unreadProperties } from './delta.ts';
 import type { Action, Terms } from './plan.ts';
-import { type RestoreProblem, blocker, isBlocker, warning } from './problems.ts';
+import { blocker, isBlocker, type RestoreProblem, warning } from './problems.ts';
 import { SecretValues } from './secret-values.ts';
-import type { Resolve } from './wanted-assignments.ts';
 import { type Wanted, wantedState } from './wanted.ts';
+import type { Resolve } from './wanted-assignments.ts';
 import { changeWrites, createWrite } from './writes.ts';
 
 export interface Situation {

@@ -1,11 +1,4 @@
 import { type JsonObject, textOf } from '../../../core/json.ts';
-import type { GraphReader } from '../../../microsoft/graph.ts';
-import {
-  hasStatus,
-  isCallFailure,
-  isPassing,
-  type ProviderError,
-} from '../../../microsoft/provider-error.ts';
 import type { Reference } from '../../../intune/capture/references.ts';
 import {
   getReferent,
@@ -17,6 +10,13 @@ import {
 import { definitionName } from '../../../intune/registry/families/templates.ts';
 import { childPath, orCheaper } from '../../../intune/registry/parts.ts';
 import { type ReferenceKind, referenceKinds } from '../../../intune/registry/reference-kinds.ts';
+import type { GraphReader } from '../../../microsoft/graph.ts';
+import {
+  hasStatus,
+  isCallFailure,
+  isPassing,
+  type ProviderError,
+} from '../../../microsoft/provider-error.ts';
 
 const DEFINITIONS = 'deviceManagement/groupPolicyDefinitions';
 

@@ -1,30 +1,30 @@
 import type { JsonObject } from '../../../core/json.ts';
-import type { Graph } from '../../../microsoft/graph.ts';
-import { isCallFailure } from '../../../microsoft/provider-error.ts';
 import type { Sealer } from '../../../core/storage/sealer.ts';
 import { sourceIdOf } from '../../../intune/capture/index.ts';
 import { findReferences, referenceKey } from '../../../intune/capture/references.ts';
 import { isComplete } from '../../../intune/item.ts';
 import { settingsCatalog } from '../../../intune/registry/families/catalog.ts';
 import { type IntuneType, intuneTypeOf } from '../../../intune/registry/index.ts';
+import type { Graph } from '../../../microsoft/graph.ts';
+import { isCallFailure } from '../../../microsoft/provider-error.ts';
 import { assess } from './assess.ts';
 import { ForeignIds } from './foreign-ids.ts';
 import { Lookup, orIfLasting } from './lookup.ts';
 import type { Mappings } from './mappings.ts';
-import { type Match, isIdTaken, matchItems, namesakesOf } from './match.ts';
+import { isIdTaken, type Match, matchItems, namesakesOf } from './match.ts';
 import { incompleteness, silences } from './notes.ts';
 import {
+  isOwnDirectory,
   type PlanEntry,
   type Resolution,
   type SourceItem,
   type Terms,
-  isOwnDirectory,
 } from './plan.ts';
-import { type RestoreProblem, blocker, providerProblem } from './problems.ts';
+import { blocker, providerProblem, type RestoreProblem } from './problems.ts';
 import { Resolver } from './resolver.ts';
 import type { Source } from './source.ts';
 import { successorOf } from './successor.ts';
-import { Target, locatorOf, stateOf } from './target.ts';
+import { locatorOf, stateOf, Target } from './target.ts';
 
 type Verdict = Pick<PlanEntry, 'action' | 'problems'> & Partial<PlanEntry>;
 

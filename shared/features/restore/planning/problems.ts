@@ -1,7 +1,7 @@
-import { explained } from '../../../microsoft/permissions.ts';
-import type { ProviderError } from '../../../microsoft/provider-error.ts';
 import type { ItemProblem } from '../../../intune/item.ts';
 import type { IntuneType } from '../../../intune/registry/index.ts';
+import { explained } from '../../../microsoft/permissions.ts';
+import type { ProviderError } from '../../../microsoft/provider-error.ts';
 
 export interface RestoreProblem extends Omit<ItemProblem, 'code'> {
   readonly code:

@@ -1,5 +1,4 @@
 import { type JsonObject, textOf } from '../../../core/json.ts';
-import { explained } from '../../../microsoft/permissions.ts';
 import type { FoundReference, Reference } from '../../../intune/capture/references.ts';
 import { permissionsFor } from '../../../intune/capture/resolve.ts';
 import { filtersAlike } from '../../../intune/registry/families/access.ts';
@@ -10,7 +9,8 @@ import {
   referenceKinds,
 } from '../../../intune/registry/reference-kinds.ts';
 import { traitsAgree } from '../../../intune/registry/traits.ts';
-import { type Lookup, isLasting, orIfLasting } from './lookup.ts';
+import { explained } from '../../../microsoft/permissions.ts';
+import { isLasting, type Lookup, orIfLasting } from './lookup.ts';
 import type { Mappings } from './mappings.ts';
 import type { PlanEntry, Resolution } from './plan.ts';
 import type { Source } from './source.ts';

@@ -1,6 +1,4 @@
-import { type JsonObject, digestOf } from '../../../core/json.ts';
-import type { GraphReader } from '../../../microsoft/graph.ts';
-import { ProviderError, isCallFailure } from '../../../microsoft/provider-error.ts';
+import { digestOf, type JsonObject } from '../../../core/json.ts';
 import { reasonCodes } from '../../../core/reason-codes.ts';
 import type { Sealer } from '../../../core/storage/sealer.ts';
 import { listAll, readItem, readOne, sourceIdOf } from '../../../intune/capture/index.ts';
@@ -9,6 +7,8 @@ import type { SealedItem } from '../../../intune/item.ts';
 import { type IntuneType, intuneTypeOf, isRestorable } from '../../../intune/registry/index.ts';
 import { omit, pick } from '../../../intune/registry/row.ts';
 import { sealItem } from '../../../intune/secrets/index.ts';
+import type { GraphReader } from '../../../microsoft/graph.ts';
+import { isCallFailure, ProviderError } from '../../../microsoft/provider-error.ts';
 
 /** Enough of an object to read it again. */
 export function locatorOf(type: IntuneType, object: JsonObject): JsonObject {

@@ -1,5 +1,4 @@
 import { digestOf, isJsonObject, type Json, type JsonObject } from '../../../core/json.ts';
-import type { GraphWriter } from '../../../microsoft/graph.ts';
 import { listPathOf, pathOf } from '../../../intune/capture/paths.ts';
 import { comparableContent } from '../../../intune/compare/diff-items.ts';
 import type { Difference } from '../../../intune/compare/diff-values.ts';
@@ -9,6 +8,7 @@ import { type IntuneType, intuneTypeOf } from '../../../intune/registry/index.ts
 import { omit, pick } from '../../../intune/registry/row.ts';
 import type { Change, Write } from '../../../intune/registry/write-rules.ts';
 import { secretProperties } from '../../../intune/secrets/find.ts';
+import type { GraphWriter } from '../../../microsoft/graph.ts';
 import { withAssignWrites } from './assign-writes.ts';
 import { fixedProperties, propertyOf } from './delta.ts';
 import type { Wanted } from './wanted.ts';

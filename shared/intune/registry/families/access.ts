@@ -1,10 +1,10 @@
-import type { Part } from '../intune-type.ts';
-import { childPath, orCheaper } from '../parts.ts';
-import { DEFAULT_SCOPE_TAG } from '../reference-kinds.ts';
-import { intune, keyedBy, known, row, documents, liveReport, omit, REFERENCE } from '../row.ts';
 import { type JsonObject, objectsOf, textOf } from '../../../core/json.ts';
 import type { GraphReader } from '../../../microsoft/graph.ts';
 import { hasStatus } from '../../../microsoft/provider-error.ts';
+import type { Part } from '../intune-type.ts';
+import { childPath, orCheaper } from '../parts.ts';
+import { DEFAULT_SCOPE_TAG } from '../reference-kinds.ts';
+import { documents, intune, keyedBy, known, liveReport, omit, REFERENCE, row } from '../row.ts';
 import { roleAssignmentWriter } from '../writers/role-assignments.ts';
 
 export const scopeTags = row({

@@ -1,8 +1,8 @@
-import type { IntuneType } from '../intune-type.ts';
-import { notEverywhere } from '../absence.ts';
-import { intune, keyedBy, known, pick, row, documents, liveReport, REFERENCE } from '../row.ts';
 import { type JsonObject, objectsOf, textOf } from '../../../core/json.ts';
+import { notEverywhere } from '../absence.ts';
 import { passedDay } from '../deadlines.ts';
+import type { IntuneType } from '../intune-type.ts';
+import { documents, intune, keyedBy, known, liveReport, pick, REFERENCE, row } from '../row.ts';
 import type { ChildWriter, WriteRules } from '../write-rules.ts';
 import { eachMember, replacedBy } from '../writers/members.ts';
 import { builtOfSettings } from './catalog.ts';

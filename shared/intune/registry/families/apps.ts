@@ -1,20 +1,20 @@
 import { type JsonObject, objectsOf, textOf } from '../../../core/json.ts';
+import { notEverywhere } from '../absence.ts';
 import { isBefore, passedDay } from '../deadlines.ts';
 import type { Part } from '../intune-type.ts';
 import { childList, childPath } from '../parts.ts';
-import { notEverywhere } from '../absence.ts';
 import {
+  documents,
   intune,
   keyedBy,
   known,
+  liveReport,
   odataTypeOf,
   omit,
-  row,
-  documents,
-  liveReport,
   pick,
-  valueAt,
   REFERENCE,
+  row,
+  valueAt,
 } from '../row.ts';
 import { linkWriter } from '../writers/links.ts';
 import { replacedBy } from '../writers/members.ts';

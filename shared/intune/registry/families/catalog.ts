@@ -1,21 +1,21 @@
 import { type JsonObject, objectsOf, textOf } from '../../../core/json.ts';
 import type { GraphReader } from '../../../microsoft/graph.ts';
 import { hasStatus, ProviderError } from '../../../microsoft/provider-error.ts';
-import type { IntuneType, Part } from '../intune-type.ts';
 import { deniedDespitePermission, notEverywhere } from '../absence.ts';
 import { isBefore } from '../deadlines.ts';
+import type { IntuneType, Part } from '../intune-type.ts';
 import { orCheaper } from '../parts.ts';
 import {
-  intune,
-  keyedBy,
-  known,
-  odataTypeOf,
-  row,
   documents,
   forEachObject,
   guess,
+  intune,
+  keyedBy,
+  known,
   liveReport,
+  odataTypeOf,
   REFERENCE,
+  row,
   valueAt,
 } from '../row.ts';
 import { needsConnector, tidyOnboarding } from './defender-onboarding.ts';

@@ -1,11 +1,11 @@
 import { type JsonObject, objectsOf } from '../../../core/json.ts';
+import { notEverywhere } from '../absence.ts';
 import type { ReferenceRule } from '../intune-type.ts';
 import { listWith } from '../parts.ts';
 import { NO_ID } from '../reference-kinds.ts';
-import { notEverywhere } from '../absence.ts';
-import { intune, keyedBy, known, row, documents, liveReport, REFERENCE } from '../row.ts';
-import { builtOfSettings, listedOrExpandedSettings } from './catalog.ts';
+import { documents, intune, keyedBy, known, liveReport, REFERENCE, row } from '../row.ts';
 import { defaultRules, namedRules, scheduledActionWriter } from '../writers/scheduled-actions.ts';
+import { builtOfSettings, listedOrExpandedSettings } from './catalog.ts';
 
 const ACTIONS = 'scheduledActionsForRule.scheduledActionConfigurations';
 

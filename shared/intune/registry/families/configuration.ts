@@ -1,16 +1,18 @@
+import { type JsonObject, textOf } from '../../../core/json.ts';
 import { notEverywhere } from '../absence.ts';
 import {
+  documents,
   intune,
   keyedBy,
   known,
-  row,
-  documents,
   liveReport,
   odataTypeOf,
   REFERENCE,
+  row,
 } from '../row.ts';
-import { type JsonObject, textOf } from '../../../core/json.ts';
 import type { Note } from '../write-rules.ts';
+import { createBinding, linkWriter } from '../writers/links.ts';
+import { replacedBy } from '../writers/members.ts';
 import { needsConnector, tidyOnboarding } from './defender-onboarding.ts';
 import { omaPlainText, tidyOmaSettings } from './oma-settings.ts';
 import {
@@ -20,8 +22,6 @@ import {
   profileLinks,
   writableLinks,
 } from './profile-links.ts';
-import { createBinding, linkWriter } from '../writers/links.ts';
-import { replacedBy } from '../writers/members.ts';
 
 const PRIVACY_ACTION = 'windowsPrivacyAccessControls';
 const PLATFORMS = 'android|aosp|ios|macOS|windows(?!10EnrollmentCompletion|RestoreDevice)';

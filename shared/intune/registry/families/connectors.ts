@@ -1,5 +1,5 @@
-import type { IntuneType } from '../intune-type.ts';
 import { notEverywhere } from '../absence.ts';
+import type { IntuneType } from '../intune-type.ts';
 import { unlessMissing } from '../parts.ts';
 import { documents, guess, intune, keyedBy, known, REFERENCE, row } from '../row.ts';
 import { createBinding, type Link, linkWriter } from '../writers/links.ts';

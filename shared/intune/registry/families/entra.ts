@@ -1,9 +1,9 @@
 import { isJsonObject, textOf } from '../../../core/json.ts';
-import type { IntuneType, ReferenceRule } from '../intune-type.ts';
-import type { ReferenceKind } from '../reference-kinds.ts';
 import { notEverywhere, notLicensed } from '../absence.ts';
-import { keyedBy, known, odataTypeOf, row, documents, liveReport, REFERENCE } from '../row.ts';
-import { idsOnly } from './profile-links.ts';
+import type { IntuneType, ReferenceRule } from '../intune-type.ts';
+import { childPath } from '../parts.ts';
+import type { ReferenceKind } from '../reference-kinds.ts';
+import { documents, keyedBy, known, liveReport, odataTypeOf, REFERENCE, row } from '../row.ts';
 import {
   hoistDeviceStates,
   lockOutRisk,
@@ -11,7 +11,7 @@ import {
   tidySession,
 } from '../writers/conditional-access.ts';
 import { eachMember, replacedBy } from '../writers/members.ts';
-import { childPath } from '../parts.ts';
+import { idsOnly } from './profile-links.ts';
 
 const conditionalAccess = {
   permissions: {

@@ -1,7 +1,7 @@
 import { textOf } from '../../../core/json.ts';
-import type { ReferenceKind } from '../reference-kinds.ts';
 import { notEverywhere } from '../absence.ts';
-import { intune, keyedBy, known, odataTypeOf, row, liveReport } from '../row.ts';
+import type { ReferenceKind } from '../reference-kinds.ts';
+import { intune, keyedBy, known, liveReport, odataTypeOf, row } from '../row.ts';
 import type { ChildWriter } from '../write-rules.ts';
 import { memberChanges } from '../writers/members.ts';
 

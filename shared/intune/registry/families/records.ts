@@ -1,6 +1,6 @@
-import type { IntuneType } from '../intune-type.ts';
 import { notEverywhere } from '../absence.ts';
-import { intune, known, row, documents, liveReport, REFERENCE } from '../row.ts';
+import type { IntuneType } from '../intune-type.ts';
+import { documents, intune, known, liveReport, REFERENCE, row } from '../row.ts';
 import { windows365 } from './cloud-pc.ts';
 
 /** A link to another service, or a fact about devices: worth knowing, and not ours to write. */

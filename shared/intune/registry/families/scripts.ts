@@ -1,7 +1,7 @@
+import { notEverywhere } from '../absence.ts';
 import { passedDay } from '../deadlines.ts';
 import type { IntuneType } from '../intune-type.ts';
-import { notEverywhere } from '../absence.ts';
-import { intune, known, row, documents, liveReport, REFERENCE } from '../row.ts';
+import { documents, intune, known, liveReport, REFERENCE, row } from '../row.ts';
 
 /** A list leaves out the script's text. */
 const script = {

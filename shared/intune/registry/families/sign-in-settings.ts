@@ -1,5 +1,5 @@
-import type { IntuneType } from '../intune-type.ts';
 import { notEverywhere } from '../absence.ts';
+import type { IntuneType } from '../intune-type.ts';
 import { documents, keyedBy, known, liveReport, REFERENCE, row } from '../row.ts';
 
 function recorded(name: string, label: string, more: Partial<IntuneType> = {}): IntuneType {

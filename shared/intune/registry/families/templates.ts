@@ -1,18 +1,18 @@
 import {
-  type JsonObject,
   isJsonObject,
+  type JsonObject,
   objectsOf,
   stableStringify,
   textOf,
   tryParseJson,
 } from '../../../core/json.ts';
+import { notEverywhere } from '../absence.ts';
 import type { Part } from '../intune-type.ts';
 import { childList, childPath, listWith } from '../parts.ts';
-import { notEverywhere } from '../absence.ts';
-import { intune, keyedBy, known, row, valueAt, documents, liveReport, REFERENCE } from '../row.ts';
-import { idsOnly } from './profile-links.ts';
+import { documents, intune, keyedBy, known, liveReport, REFERENCE, row, valueAt } from '../row.ts';
 import { definitionValueWriter } from '../writers/definition-values.ts';
 import { intentWriteRules } from '../writers/intents.ts';
+import { idsOnly } from './profile-links.ts';
 
 /** What tells an ADMX definition in any tenant: an uploaded one has a new id in each. */
 export function definitionName(definition: JsonObject): string | undefined {

@@ -4,7 +4,7 @@ import { describe, expect, it, vi } from 'vitest';
 import {
   faultOfUrl,
   guardedLookup,
-  TargetRefused,
+  AddressRefused,
 } from '../../../../shared/features/webhooks/url-guard.ts';
 
 /** Calls the resolver as a socket would. There is no socket, so nothing is connected to. */
@@ -37,21 +37,21 @@ describe('the resolved address', () => {
   ])('is refused when %s, also beside a public one', async (_kind, addresses) => {
     for (const address of addresses.split(' ')) {
       const answer = await lookUp([PUBLIC, address], { allowLoopback: true });
-      expect([address, answer]).toEqual([address, expect.any(TargetRefused)]);
+      expect([address, answer]).toEqual([address, expect.any(AddressRefused)]);
     }
   });
 
   it.each(['127.0.0.1', '127.9.9.9', '::1', '::ffff:127.0.0.1'])(
     'may be %s only by the setting',
     async (address) => {
-      expect(await lookUp([address])).toBeInstanceOf(TargetRefused);
+      expect(await lookUp([address])).toBeInstanceOf(AddressRefused);
       expect(await lookUp([address], { allowLoopback: true, all: false })).toBe(address);
     },
   );
 
   it('must be loopback for plain HTTP', async () => {
     expect(await lookUp([PUBLIC], { allowLoopback: true, scheme: 'http' })).toBeInstanceOf(
-      TargetRefused,
+      AddressRefused,
     );
   });
 });

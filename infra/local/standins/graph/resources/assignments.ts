@@ -2,7 +2,7 @@ import type { Properties } from '../../types/directory.ts';
 import { isRecord, NIL_GUID, records, textOf, typeOf } from '../../values.ts';
 import { allowOnly, bodyOf, type Call, listIn } from '../protocol/call.ts';
 import { intuneNotFound, invalidModel, noRoute, rejected } from '../protocol/errors.ts';
-import type { Assigning, Operation, Target } from '../rules/rule.ts';
+import type { Assigning, Operation, AddressedObject } from '../rules/rule.ts';
 import { storeObject } from './objects.ts';
 import { checkReferences } from './references.ts';
 
@@ -56,7 +56,7 @@ export const ASSIGNMENT_OPERATIONS: Record<Assigning['style'], Record<string, Op
 /** Replaces the direct assignments. Those that a policy set owns stay. */
 export function replaceAssignments(
   call: Call,
-  target: Target,
+  target: AddressedObject,
   assignments: Properties[],
 ): Properties[] {
   if (target.rule.builtIn?.(target.object)) throw rejected('A built-in object cannot be assigned.');
@@ -76,12 +76,12 @@ function asInclusion(assignment: Properties): Properties {
     : assignment;
 }
 
-function store(call: Call, target: Target, given: Properties[]): Properties[] {
+function store(call: Call, target: AddressedObject, given: Properties[]): Properties[] {
   const assignments = target.rule.assignments?.cannotExclude ? given.map(asInclusion) : given;
   return records(storeObject(call.tenant, target, { ...target.object, assignments }).assignments);
 }
 
-function checkAssignment(call: Call, { rule }: Target, assignment: Properties): void {
+function checkAssignment(call: Call, { rule }: AddressedObject, assignment: Properties): void {
   const { extras = [], needsIntent = false, groupsOnly = false } = rule.assignments ?? {};
   allowOnly(assignment, ['target', ...extras]);
   const { target } = assignment;

@@ -3,15 +3,19 @@ import type { Properties } from '../../types/directory.ts';
 import { records } from '../../values.ts';
 import { bodyOf, type Call, refuseProperties } from '../protocol/call.ts';
 import { intuneNotFound } from '../protocol/errors.ts';
-import type { Operation, Target } from '../rules/rule.ts';
+import type { Operation, AddressedObject } from '../rules/rule.ts';
 import { reviseObject } from './objects.ts';
 
 /** POST, PATCH and DELETE on a plain list of children. */
 export function childOperations(name: string): Record<string, Operation> {
-  const save = (call: Call, target: Target, children: Properties[]): void => {
+  const save = (call: Call, target: AddressedObject, children: Properties[]): void => {
     reviseObject(call.tenant, target, { ...target.object, [name]: children });
   };
-  const replace = (call: Call, target: Target, by: (child: Properties) => Properties[]): void => {
+  const replace = (
+    call: Call,
+    target: AddressedObject,
+    by: (child: Properties) => Properties[],
+  ): void => {
     const [id = ''] = target.keys;
     const children = records(target.object[name]);
     if (!children.some((child) => child.id === id)) throw intuneNotFound(id);

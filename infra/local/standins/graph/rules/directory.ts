@@ -9,7 +9,7 @@ import { GROUPS, SERVICE_PRINCIPALS } from '../state/paths.ts';
 import type { Tenant } from '../state/tenant.ts';
 import { ACCESS, holdsAny } from './access.ts';
 import { directoryObject } from './groups.ts';
-import { NO_WRITES, type Operation, type Rule, type Target } from './rule.ts';
+import { NO_WRITES, type Operation, type Rule, type AddressedObject } from './rule.ts';
 
 const MAX_IDS = 1000;
 
@@ -32,7 +32,7 @@ function application(app: Registration): GraphObject {
   };
 }
 
-function editable(call: Call, { object }: Target): Registration {
+function editable(call: Call, { object }: AddressedObject): Registration {
   const app = call.tenant.world.apps.get(textOf(object.appId));
   const owned = app?.record.owners.includes(call.caller.clientId);
   if (!app || !(owned || holdsAny(call, ['Application.ReadWrite.All']))) throw directoryDenied();

@@ -7,7 +7,7 @@ import { storeObject } from '../resources/objects.ts';
 import { requireExisting } from '../resources/references.ts';
 import { UNSERVED } from '../resources/render.ts';
 import { ENROLLMENT_TOKENS, GROUPS } from '../state/paths.ts';
-import type { Operation, Target } from './rule.ts';
+import type { Operation, AddressedObject } from './rule.ts';
 
 /** Where the ids of a policy's device groups are stored. */
 export const DEVICE_GROUPS = `${UNSERVED}deviceGroups`;
@@ -32,7 +32,7 @@ export function checkCreationSource(
   requireExisting(call.tenant, ENROLLMENT_TOKENS, source.slice('DepTokenId_'.length));
 }
 
-function setGroups(call: Call, target: Target, ids: string[]): void {
+function setGroups(call: Call, target: AddressedObject, ids: string[]): void {
   if (!isEnrollment(target.object)) throw rejected('An error has occurred');
   if (isForApple(target.object)) {
     throw intuneError(500, 'InternalServerError', 'Internal Server Error - 500');

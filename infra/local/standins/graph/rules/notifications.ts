@@ -5,17 +5,17 @@ import { intuneNotFound, rejected } from '../protocol/errors.ts';
 import { reviseObject, withIds } from '../resources/objects.ts';
 import { NOTIFICATION_TEMPLATES } from '../state/paths.ts';
 import { ACCESS } from './access.ts';
-import type { Operation, Place, Target } from './rule.ts';
+import type { Operation, Place, AddressedObject } from './rule.ts';
 
 const MESSAGES = 'localizedNotificationMessages';
 
-function save(call: Call, target: Target, messages: Properties[]): Properties[] {
+function save(call: Call, target: AddressedObject, messages: Properties[]): Properties[] {
   return records(
     reviseObject(call.tenant, target, { ...target.object, [MESSAGES]: messages })[MESSAGES],
   );
 }
 
-function addressed({ object, keys: [id = ''] }: Target): {
+function addressed({ object, keys: [id = ''] }: AddressedObject): {
   message: Properties;
   all: Properties[];
 } {

@@ -55,13 +55,13 @@ export interface Place {
   path: string;
 }
 
-export interface Target extends Place {
+export interface AddressedObject extends Place {
   object: GraphObject;
   /** The segments that matched `*` in the operation's pattern. */
   keys: string[];
 }
 
-export type Operation = (call: Call, target: Target) => Reply;
+export type Operation = (call: Call, target: AddressedObject) => Reply;
 
 /** How Graph treats one collection. */
 export interface Rule {

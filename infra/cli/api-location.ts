@@ -5,14 +5,14 @@ import { isJsonObject, tryParseJson } from '../../shared/core/json.ts';
 
 export const signInMethods = ['azure-cli', 'azd', 'environment'] as const;
 
-export interface TargetOptions {
+export interface ApiOptions {
   readonly url?: string;
   readonly apiClientId?: string;
   readonly auth?: (typeof signInMethods)[number];
   readonly local?: string;
 }
 
-export interface Target {
+export interface ApiLocation {
   /** Ends in `/api/v1`. */
   readonly url: string;
   token(): Promise<string>;
@@ -29,7 +29,7 @@ function apiUrlOf(text: string): string {
   return `${url.origin}${url.pathname.replace(/(\/api\/v1)?\/*$/, '')}/api/v1`;
 }
 
-async function localTarget(folder: string): Promise<Target> {
+async function localApi(folder: string): Promise<ApiLocation> {
   const path = join(folder, 'local.json');
   const local = tryParseJson(await readFile(path, 'utf8').catch(() => ''));
   const { api_url, token } = isJsonObject(local) ? local : {};
@@ -42,7 +42,7 @@ async function localTarget(folder: string): Promise<Target> {
 }
 
 /** Each is named, because the library's default chain would also probe a metadata address. */
-async function credentialOf(auth: TargetOptions['auth']): Promise<TokenCredential> {
+async function credentialOf(auth: ApiOptions['auth']): Promise<TokenCredential> {
   const identity = await import('@azure/identity');
   const make = {
     environment: () => new identity.EnvironmentCredential(),
@@ -54,7 +54,7 @@ async function credentialOf(auth: TargetOptions['auth']): Promise<TokenCredentia
     : new identity.ChainedTokenCredential(...Object.values(make).map((one) => one()));
 }
 
-async function entraTokens({ apiClientId, auth }: TargetOptions): Promise<Target['token']> {
+async function entraTokens({ apiClientId, auth }: ApiOptions): Promise<ApiLocation['token']> {
   if (!apiClientId) {
     throw new Error(
       "Give the API's app registration with --api-client-id, or set TENANTOPS_TOKEN.",
@@ -73,8 +73,8 @@ async function entraTokens({ apiClientId, auth }: TargetOptions): Promise<Target
 }
 
 /** `--local` wins over a URL in the environment. With neither, the default local runtime is meant. */
-export async function findTarget(options: TargetOptions): Promise<Target> {
-  if (options.local || !options.url) return localTarget(options.local ?? '.tenantops');
+export async function findApi(options: ApiOptions): Promise<ApiLocation> {
+  if (options.local || !options.url) return localApi(options.local ?? '.tenantops');
   const url = apiUrlOf(options.url);
   const token = process.env.TENANTOPS_TOKEN?.trim();
   // Checked here, because fetch would quote a bad header in its error.

@@ -1,0 +1,5 @@
+/** Gives the app an Intune role of its own. */
+import type { Feature } from '../../runs/feature.ts';
+import { rbacOnboard } from './onboard.ts';
+
+export const rbacFeature: Feature = { operations: [rbacOnboard] };

@@ -1,0 +1,5 @@
+/** Replaces an app's password in Entra and in Key Vault. */
+import type { Feature } from '../../runs/feature.ts';
+import { credentialRotate } from './rotate.ts';
+
+export const rotationFeature: Feature = { operations: [credentialRotate] };

@@ -1,0 +1,25 @@
+/** Tells receivers of runs that went wrong, of drift and of credentials that expire. */
+import type { Feature } from '../../runs/feature.ts';
+import { notify } from './notify.ts';
+import { expireDeliveries } from './retention.ts';
+import type { WebhookServices } from './services.ts';
+
+export { deliverDue, deliverTest } from './deliver.ts';
+export { eventTypes, TEST_EVENT, type WebhookEvent } from './event.ts';
+export { type Delivery, deliveryStatuses, Outbox } from './outbox.ts';
+export { attemptErrors } from './post.ts';
+export type { WebhookServices } from './services.ts';
+export { faultOfUrl } from './url-guard.ts';
+export {
+  createWebhook,
+  deleteWebhook,
+  formats,
+  getWebhook,
+  type Webhook,
+  webhooksOf,
+} from './webhook-store.ts';
+
+export const webhooksFeature: Feature<WebhookServices> = {
+  observers: [{ runCompleted: notify }],
+  retention: [{ name: '6 deliveries', per: 'workspace', expire: expireDeliveries }],
+};
