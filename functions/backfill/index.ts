@@ -1,11 +1,22 @@
+import * as z from 'zod';
 import { PLATFORM_WORKSPACE } from '../../shared/core/access/workspace-store.ts';
 import { startWithUpload } from '../../shared/runs/sealed-upload.ts';
 import { startRun } from '../../shared/runs/start-gate.ts';
 import { route, type Route } from '../http/kit/route.ts';
-import { idempotencyKeyOf, startedReply } from '../http/kit/run-reply.ts';
+import { idempotencyKeyOf, startedReply, startsRun } from '../http/kit/run-reply.ts';
 import { readBackfillForm } from './form.ts';
 import { readExport } from './legacy/read-export.ts';
 import { cutoverBackfill } from './operation.ts';
+
+const backfillForm = z
+  .strictObject({
+    tenants: z.file(),
+    provider_connections: z.file(),
+    provider_credentials: z.file(),
+    app_key: z.string().describe("The legacy system's key. It is never stored"),
+    dry_run: z.boolean(),
+  })
+  .partial();
 
 export const backfillRoutes: Route[] = [
   route({
@@ -14,6 +25,10 @@ export const backfillRoutes: Route[] = [
     path: '/backfill',
     summary: "Import the legacy system's tenants, or with no files repair default connections",
     access: 'platform-admin',
+    form: backfillForm,
+    ...startsRun,
+    conflicts: ['operation_in_progress'],
+    audit: 'none',
     async handle(call) {
       const { request, services, orchestrations } = call;
       const { files, appKey, dryRun } = await readBackfillForm(request);

@@ -79,6 +79,7 @@ export const cutoverBackfill: LocalOperation<{ dry_run: boolean; upload?: string
   // Cancellation is looked at between slices, since any slice is short and safe to finish.
   writes: true,
   needsProvider: false,
+  platformWide: true,
   parameters: z.object({ dry_run: z.boolean(), upload: z.string().optional() }),
 
   async step({ services, run, parameters, state }) {

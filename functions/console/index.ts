@@ -1,6 +1,7 @@
 import { app } from '@azure/functions';
 import { appServices } from '../app-services.ts';
 import { problemReply } from '../http/kit/problem-reply.ts';
+import { operationEntries } from './operations.ts';
 import { serveConsole } from './serve.ts';
 import { entraSignIn } from './sign-in.ts';
 
@@ -11,7 +12,8 @@ app.http('console', {
   authLevel: 'anonymous',
   handler(request) {
     try {
-      return serveConsole(request, { entra: entraSignIn(appServices().settings) });
+      const { settings, operations } = appServices();
+      return serveConsole(request, { entra: entraSignIn(settings) }, operationEntries(operations));
     } catch (error) {
       return problemReply(error);
     }

@@ -4,6 +4,7 @@ import type { HttpRequest, HttpResponseInit } from '@azure/functions';
 import { notFound } from '../../shared/core/problem.ts';
 import { builtFiles } from './built-files.ts';
 import type { ConsoleConfig } from './config.ts';
+import type { OperationEntry } from './operations.ts';
 
 const CONTENT_TYPES: Record<string, string> = {
   '.html': 'text/html; charset=utf-8',
@@ -41,11 +42,19 @@ function acceptsGzip(request: HttpRequest): boolean {
 }
 
 /** Any path that is not a file is one of the console's pages, which the browser draws. */
-export function serveConsole(request: HttpRequest, config: ConsoleConfig): HttpResponseInit {
+export function serveConsole(
+  request: HttpRequest,
+  config: ConsoleConfig,
+  operations: readonly OperationEntry[],
+): HttpResponseInit {
   const path = request.params.path ?? '';
   const security = securityHeaders(config);
-  if (path === 'config.json') {
-    return { jsonBody: config, headers: { ...security, 'cache-control': 'no-store' } };
+  const data = new Map<string, unknown>([
+    ['config.json', config],
+    ['operations.json', operations],
+  ]).get(path);
+  if (data) {
+    return { jsonBody: data, headers: { ...security, 'cache-control': 'no-store' } };
   }
   const isAsset = path.startsWith('assets/');
   const name = isAsset ? path : 'index.html';

@@ -8,6 +8,10 @@ export const backupExportRoutes: Route[] = [
     path: `${BACKUP}/export`,
     summary: 'Download a backup as a zip of JSON files, with secrets masked',
     access: 'reader',
+    replies: { 200: null },
+    download: 'application/zip',
+    conflicts: ['backup_too_large'],
+    audit: 'none',
     async handle({ services, workspace, id }) {
       const backup = await services.backups.get({ workspace, id: id('backup') });
       const { kind, tenant_id, complete, item_count, created_at } = backup;

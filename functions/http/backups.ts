@@ -1,15 +1,22 @@
 import * as z from 'zod';
 import { guid } from '../../shared/core/fields.ts';
 import { Problem } from '../../shared/core/problem.ts';
+import { pageOf } from '../../shared/core/reply-parts.ts';
 import {
   type Backup,
+  backupDetailSchema,
   type BackupItem,
+  backupItemSchema,
+  type BackupItemView,
+  backupSchema,
   deleteUnlessUsed,
+  itemChangeSchema,
 } from '../../shared/features/backups/index.ts';
 import { collectionSchema } from '../../shared/features/listing/index.ts';
 import { diffSnapshots } from '../../shared/intune/compare/index.ts';
 import { isComplete } from '../../shared/intune/item.ts';
 import { fixedListQuery, includeContent, inOrder, pageQuery, pageReply } from './kit/paging.ts';
+import type { Frozen } from './kit/replies.ts';
 import { BACKUP, type Call, type Route, route, WORKSPACE } from './kit/route.ts';
 
 function backupOf({ services, workspace, id }: Call): Promise<Backup> {
@@ -17,7 +24,7 @@ function backupOf({ services, workspace, id }: Call): Promise<Backup> {
 }
 
 /** Secrets are masked in `content` already, and their sealed values are never shown. */
-function itemView(item: BackupItem, withContent: boolean): object {
+function itemView(item: BackupItem, withContent: boolean): Frozen<BackupItemView> {
   const { id, collection, sourceId, name, problems, content, assignments } = item;
   const summary = {
     id,
@@ -38,6 +45,8 @@ export const backupRoutes: Route[] = [
     summary: 'List backups and imports, newest first',
     access: 'reader',
     query: pageQuery.extend({ tenant_id: guid.optional() }),
+    replies: { 200: pageOf(backupSchema) },
+    audit: 'none',
     handle: (call) =>
       pageReply(call, (page) =>
         call.services.backups.page(call.workspace, call.query.tenant_id, page),
@@ -49,6 +58,8 @@ export const backupRoutes: Route[] = [
     path: BACKUP,
     summary: 'Read a backup, with the names of the objects that its items refer to',
     access: 'reader',
+    replies: { 200: backupDetailSchema },
+    audit: 'none',
     async handle(call) {
       const backup = await backupOf(call);
       const { references } = await call.services.backups.manifest(backup);
@@ -62,6 +73,8 @@ export const backupRoutes: Route[] = [
     summary: "List a backup's items",
     access: 'reader',
     query: pageQuery.extend({ collection: collectionSchema.optional(), include: includeContent }),
+    replies: { 200: pageOf(backupItemSchema) },
+    audit: 'none',
     async handle(call) {
       const backup = await backupOf(call);
       return pageReply(
@@ -77,6 +90,9 @@ export const backupRoutes: Route[] = [
     path: BACKUP,
     summary: 'Delete a backup that no run is using',
     access: 'owner',
+    replies: { 204: null },
+    conflicts: ['backup_in_use'],
+    audit: ['backup.deleted'],
     async handle(call) {
       const { services, actor } = call;
       const backup = await backupOf(call);
@@ -95,6 +111,9 @@ export const backupRoutes: Route[] = [
     summary: 'What differs between two backups',
     access: 'reader',
     query: z.object({ from: guid, to: guid, ...fixedListQuery.shape }),
+    replies: { 200: pageOf(itemChangeSchema) },
+    conflicts: ['backup_too_large'],
+    audit: 'none',
     async handle(call) {
       const { services, workspace, query } = call;
       const read = async (id: string): ReturnType<typeof services.backups.contents> =>

@@ -8,17 +8,19 @@ import {
   openCredentialOf,
 } from '../../shared/connections/credential-input.ts';
 import * as manage from '../../shared/connections/manage-connections.ts';
+import { connectionSchema, type ConnectionView } from '../../shared/connections/replies.ts';
 import { checkActive, type Tenant } from '../../shared/connections/tenant.ts';
 import { PLATFORM_ADMIN } from '../../shared/core/access/roles.ts';
 import { displayName, guid } from '../../shared/core/fields.ts';
 import { invalidField, Problem } from '../../shared/core/problem.ts';
+import { EXAMPLE_ID, pageOf } from '../../shared/core/reply-parts.ts';
 import { pageOfList } from '../../shared/core/storage/page.ts';
 import { verifyCredential } from '../../shared/microsoft/verify-credential.ts';
 import { checkIfMatch } from './kit/input.ts';
 import { refusingLegacyFields } from './kit/legacy-fields.ts';
 import { pageQuery, pageReply } from './kit/paging.ts';
 import { API_BASE, type Call, CONNECTION, type Route, route, TENANT } from './kit/route.ts';
-import { type ConnectionView, connectionView, etagOf } from './views.ts';
+import { connectionView, etagOf } from './views.ts';
 
 function connectionReply(
   tenant: Tenant,
@@ -52,6 +54,12 @@ function checkMaySet(
   if (obstacle) throw invalidField(field, obstacle);
 }
 
+const exampleCredential = {
+  type: 'client_secret',
+  client_id: EXAMPLE_ID,
+  client_secret: 'the secret',
+};
+
 export const connectionRoutes: Route[] = [
   route({
     name: 'createConnection',
@@ -68,6 +76,11 @@ export const connectionRoutes: Route[] = [
         credential: credentialInput.nullish(),
       }),
     ),
+    example: { provider: 'microsoft', display_name: 'Main', credential: exampleCredential },
+    replies: { 201: connectionSchema },
+    replyHeaders: ['ETag', 'Location'],
+    conflicts: ['tenant_archived', 'connection_exists', 'too_many_connections'],
+    audit: ['connection.created', 'credential.set'],
     async handle(call) {
       const { credential, entra_tenant_id, ...rest } = call.body;
       const before = await call.tenant();
@@ -91,6 +104,8 @@ export const connectionRoutes: Route[] = [
     summary: "List a tenant's connections",
     access: 'reader',
     query: pageQuery,
+    replies: { 200: pageOf(connectionSchema) },
+    audit: 'none',
     async handle(call) {
       const tenant = await call.tenant();
       return pageReply(
@@ -106,6 +121,9 @@ export const connectionRoutes: Route[] = [
     path: CONNECTION,
     summary: 'Read a connection',
     access: 'reader',
+    replies: { 200: connectionSchema },
+    replyHeaders: ['ETag'],
+    audit: 'none',
     handle: async (call) => connectionReply(await call.tenant(), call.id('connection')),
   }),
   route({
@@ -117,6 +135,12 @@ export const connectionRoutes: Route[] = [
     body: refusingLegacyFields(
       z.strictObject({ display_name: displayName, enabled: z.boolean() }).partial(),
     ),
+    example: { enabled: false },
+    headers: ['If-Match'],
+    replies: { 200: connectionSchema },
+    replyHeaders: ['ETag'],
+    conflicts: ['tenant_archived'],
+    audit: ['connection.updated'],
     async handle(call) {
       const tenant = await manage.updateConnection(call.services, await editOf(call), call.body);
       return connectionReply(tenant, call.id('connection'));
@@ -128,6 +152,10 @@ export const connectionRoutes: Route[] = [
     path: CONNECTION,
     summary: 'Delete a connection and its secret',
     access: 'owner',
+    headers: ['If-Match'],
+    replies: { 204: null },
+    conflicts: ['default_connection_in_use'],
+    audit: ['connection.deleted'],
     async handle(call) {
       await manage.deleteConnection(call.services, await editOf(call));
       return { status: 204 };
@@ -139,6 +167,11 @@ export const connectionRoutes: Route[] = [
     path: `${CONNECTION}/make-default`,
     summary: "Make a connection its provider's default",
     access: 'owner',
+    headers: ['If-Match'],
+    replies: { 200: connectionSchema },
+    replyHeaders: ['ETag'],
+    conflicts: ['tenant_archived'],
+    audit: ['connection.made_default'],
     async handle(call) {
       const tenant = await manage.makeDefault(call.services, await editOf(call));
       return connectionReply(tenant, call.id('connection'));
@@ -152,6 +185,12 @@ export const connectionRoutes: Route[] = [
     access: 'owner',
     query: z.object({ verify: z.stringbool().default(false) }),
     body: credentialInput,
+    example: { ...exampleCredential, expires_at: '2028-01-31' },
+    headers: ['If-Match'],
+    replies: { 200: connectionSchema },
+    replyHeaders: ['ETag'],
+    conflicts: ['tenant_archived'],
+    audit: ['credential.set'],
     async handle(call) {
       const { services, body, query } = call;
       const edit = await editOf(call);

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { MICROSOFT } from '../../shared/connections/connection.ts';
 import { getConnection } from '../../shared/connections/connection-set.ts';
+import { consentSchema } from '../../shared/connections/replies.ts';
 import { checkDirectory } from '../../shared/connections/resolve-connection.ts';
 import { guid } from '../../shared/core/fields.ts';
 import { Problem } from '../../shared/core/problem.ts';
@@ -15,6 +16,9 @@ export const consentRoutes: Route[] = [
     summary: "The page where the directory's administrator consents to the connection's app",
     access: 'reader',
     query: z.object({ client_id: guid.optional() }),
+    replies: { 200: consentSchema },
+    conflicts: ['consent_not_applicable', 'tenant_target_mismatch', 'provider_credential_missing'],
+    audit: 'none',
     async handle(call) {
       const tenant = await call.tenant();
       const connection = getConnection(tenant, call.id('connection'));

@@ -1,16 +1,20 @@
 import * as z from 'zod';
 import type { Services } from '../../shared/app.ts';
 import type { Tenant } from '../../shared/connections/tenant.ts';
-import { type LinkKey, nextSteps } from '../../shared/core/links.ts';
+import { type LinkKey, type NextStep, nextSteps } from '../../shared/core/links.ts';
+import { count, pageOf } from '../../shared/core/reply-parts.ts';
 import { pageOfList } from '../../shared/core/storage/page.ts';
 import {
   type Attention,
   attentionOf,
   NO_RUNS,
+  standingSchema,
+  type StandingView,
   type Summary,
 } from '../../shared/features/fleet/index.ts';
 import { fold } from '../../shared/features/inventory/index.ts';
 import { pageQuery, pageReply } from './kit/paging.ts';
+import type { Frozen } from './kit/replies.ts';
 import { type Route, route, WORKSPACE } from './kit/route.ts';
 import { tenantView } from './views.ts';
 
@@ -44,13 +48,13 @@ function positionOf({ tenant, rank }: Standing): string {
   return `${999 - rank}.${name.toString('hex')}.${tenant.id}`;
 }
 
-function standingView({ settings }: Services, standing: Standing): object {
+function standingView({ settings }: Services, standing: Standing): Frozen<StandingView> {
   const { tenant, summary, attention, rank } = standing;
   const { id, workspace, name, entra_tenant_id, default_connection } = tenantView(tenant);
-  const linked = (
-    note: { next_steps: readonly LinkKey[]; run_id: string | null },
+  const linked = <Note extends { next_steps: readonly LinkKey[]; run_id: string | null }>(
+    note: Note,
     connectionId: string | null | undefined,
-  ): object => {
+  ): Omit<Note, 'next_steps'> & { next_steps: NextStep[] } => {
     const scope = { workspace, tenantId: id, connectionId, runId: note.run_id ?? undefined };
     return {
       ...note,
@@ -82,6 +86,8 @@ export const fleetRoutes: Route[] = [
       search: z.string().trim().max(256).optional(),
       attention: z.stringbool().optional(),
     }),
+    replies: { 200: pageOf(standingSchema, { total: count, needing_attention: count }) },
+    audit: 'none',
     async handle(call) {
       const { services, workspace, query } = call;
       const all = await standingsOf(services, workspace);
@@ -97,7 +103,7 @@ export const fleetRoutes: Route[] = [
         (standing) => standingView(services, standing),
       );
       const needing_attention = all.filter(({ rank }) => rank > 0).length;
-      return { jsonBody: { ...(reply.jsonBody as object), total: all.length, needing_attention } };
+      return { jsonBody: { ...reply.jsonBody, total: all.length, needing_attention } };
     },
   }),
 ];

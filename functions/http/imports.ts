@@ -1,4 +1,5 @@
 import type { HttpRequest } from '@azure/functions';
+import * as z from 'zod';
 import { readForm } from '../../shared/core/files/multipart.ts';
 import { invalidField, Problem } from '../../shared/core/problem.ts';
 import {
@@ -12,10 +13,17 @@ import {
 import { startWithUpload } from '../../shared/runs/sealed-upload.ts';
 import { readBytes } from './kit/input.ts';
 import { route, type Route, WORKSPACE } from './kit/route.ts';
-import { idempotencyKeyOf, startedReply } from './kit/run-reply.ts';
+import { idempotencyKeyOf, startedReply, startsRun } from './kit/run-reply.ts';
 
 /** Room for the boundary and headers of each part. */
 const FORM_BYTES = importLimits.uploadBytes + importLimits.files * 512;
+
+const importForm = z.object({
+  files: z
+    .array(z.file())
+    .min(1)
+    .describe("Exports or zips of them. A file's name may hold folders"),
+});
 
 async function uploadedFiles(request: HttpRequest): Promise<UploadedFile[]> {
   const body = await readBytes(request, FORM_BYTES);
@@ -43,6 +51,9 @@ export const importRoutes: Route[] = [
     path: `${WORKSPACE}/imports`,
     summary: 'Make a backup of exported policies, sent as loose files or a zip',
     access: backupImport.role,
+    form: importForm,
+    ...startsRun,
+    audit: 'none',
     async handle(call) {
       const { request, services, orchestrations, workspace } = call;
       const start = {

@@ -2,18 +2,22 @@ import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
-import type { HttpRequest, HttpResponseInit } from '@azure/functions';
+import type { HttpRequest } from '@azure/functions';
 import * as z from 'zod';
+import { count, pageOf, type PageSchema, syncedAt } from '../../shared/core/reply-parts.ts';
 import {
   apps,
+  appSchema,
   countOf,
   csvOf,
   devices,
+  deviceSchema,
   type InventoryKind,
   matcherOf,
   pageOfItems,
 } from '../../shared/features/inventory/index.ts';
 import { pageQuery, pageReply } from './kit/paging.ts';
+import type { FileReply } from './kit/replies.ts';
 import { type Call, type Route, route, TENANT } from './kit/route.ts';
 
 const text = z.string().trim().max(256).optional();
@@ -23,6 +27,10 @@ const inventoryQuery = pageQuery.extend({
   format: z.enum(['json', 'csv']).optional(),
   search: text,
 });
+
+const totals = { total: count.describe('Before any filter'), synced_at: syncedAt };
+
+type InventoryPage = z.output<PageSchema<typeof deviceSchema, typeof totals>>;
 
 /** The weight that a header such as `Accept` gives to a value, or 0 if it does not name it. */
 function weightOf(request: HttpRequest, header: string, value: string): number {
@@ -42,7 +50,7 @@ async function csvReply(
   request: HttpRequest,
   kind: InventoryKind,
   lines: AsyncIterable<Buffer>,
-): Promise<HttpResponseInit> {
+): Promise<FileReply> {
   const compressed = await pipeline(lines, createGzip(), (stream) => buffer(stream));
   const headers = {
     'content-type': 'text/csv; charset=utf-8',
@@ -56,7 +64,7 @@ async function csvReply(
 async function inventoryReply(
   kind: InventoryKind,
   call: Call<unknown, z.infer<typeof inventoryQuery>>,
-): Promise<HttpResponseInit> {
+): Promise<FileReply | { jsonBody: InventoryPage }> {
   const { request, services } = call;
   const { limit: _limit, cursor: _cursor, format, search, ...equal } = call.query;
   const store = services.inventoryOf((await call.tenant()).id);
@@ -68,7 +76,7 @@ async function inventoryReply(
     return csvReply(request, kind, csvOf(kind, store.read(packs), matches));
   }
   const reply = await pageReply(call, (page) => pageOfItems(store, packs, matches, page));
-  return { jsonBody: { ...(reply.jsonBody as object), total: countOf(packs), synced_at } };
+  return { jsonBody: { ...reply.jsonBody, total: countOf(packs), synced_at } };
 }
 
 export const inventoryRoutes: Route[] = [
@@ -87,6 +95,9 @@ export const inventoryRoutes: Route[] = [
       owner_type: text,
       is_encrypted: flag,
     }),
+    replies: { 200: pageOf(deviceSchema, totals) },
+    download: 'text/csv',
+    audit: 'none',
     handle: (call) => inventoryReply(devices, call),
   }),
   route({
@@ -102,6 +113,9 @@ export const inventoryRoutes: Route[] = [
       is_assigned: flag,
       is_built_in: flag,
     }),
+    replies: { 200: pageOf(appSchema, totals) },
+    download: 'text/csv',
+    audit: 'none',
     handle: (call) => inventoryReply(apps, call),
   }),
 ];

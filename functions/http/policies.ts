@@ -1,10 +1,20 @@
 import * as z from 'zod';
 import { notFound } from '../../shared/core/problem.ts';
+import { pageOf } from '../../shared/core/reply-parts.ts';
 import { collectionSchema } from '../../shared/features/listing/index.ts';
-import type { Policy, PolicyVersion, TagResolver } from '../../shared/features/policies/index.ts';
+import {
+  type Policy,
+  policySchema,
+  type PolicyVersion,
+  policyVersionSchema,
+  type PolicyVersionView,
+  type PolicyView,
+  type TagResolver,
+} from '../../shared/features/policies/index.ts';
 import { isComplete } from '../../shared/intune/item.ts';
 import { withLaterSecretsSealed } from '../../shared/intune/secrets/index.ts';
 import { includeContent, pageQuery, pageReply } from './kit/paging.ts';
+import type { Frozen } from './kit/replies.ts';
 import { type Call, type Route, route, TENANT } from './kit/route.ts';
 
 const POLICY = `${TENANT}/policies/{policy_id}`;
@@ -15,7 +25,7 @@ async function policyOf(call: Call): Promise<Policy> {
   return row.value;
 }
 
-function policyView(policy: Policy, resolveTag: TagResolver): object {
+function policyView(policy: Policy, resolveTag: TagResolver): Frozen<PolicyView> {
   const {
     fingerprint: _fingerprint,
     stamp: _stamp,
@@ -35,7 +45,7 @@ async function versionView(
   call: Call,
   version: PolicyVersion,
   withContent: boolean,
-): Promise<object> {
+): Promise<Frozen<PolicyVersionView>> {
   const { location: _location, ...shown } = version;
   if (!withContent) return shown;
   const { policies, sealingKeys } = call.services;
@@ -56,6 +66,8 @@ export const policyRoutes: Route[] = [
       collection: collectionSchema.optional(),
       removed: z.stringbool().default(false),
     }),
+    replies: { 200: pageOf(policySchema) },
+    audit: 'none',
     async handle(call) {
       const { id } = await call.tenant();
       const { collection, removed } = call.query;
@@ -73,6 +85,8 @@ export const policyRoutes: Route[] = [
     path: POLICY,
     summary: 'Read a policy',
     access: 'reader',
+    replies: { 200: policySchema },
+    audit: 'none',
     async handle(call) {
       const policy = await policyOf(call);
       const resolveTag = await call.services.scopeTags.resolver(call.id('tenant'));
@@ -86,6 +100,8 @@ export const policyRoutes: Route[] = [
     summary: "List a policy's versions, newest first",
     access: 'reader',
     query: pageQuery.extend({ include: includeContent }),
+    replies: { 200: pageOf(policyVersionSchema) },
+    audit: 'none',
     async handle(call) {
       const policy = await policyOf(call);
       return pageReply(call, async (request) => {

@@ -16,21 +16,16 @@ import { tenantRoutes } from './tenants.ts';
 import { webhookRoutes } from './webhooks.ts';
 import { workspaceRoutes } from './workspaces.ts';
 
-export const routes: readonly Route[] = [
-  ...catalogueRoutes,
-  ...workspaceRoutes,
-  ...fleetRoutes,
-  ...tenantRoutes,
-  ...connectionRoutes,
-  ...consentRoutes,
-  ...runRoutes,
-  ...policyRoutes,
-  ...scopeTagRoutes,
-  ...inventoryRoutes,
-  ...scheduleRoutes,
-  ...backupRoutes,
-  ...backupExportRoutes,
-  ...importRoutes,
-  ...webhookRoutes,
-  ...backfillRoutes,
-];
+/** Under the tags that group them in the OpenAPI document. */
+export const routesByTag: Readonly<Record<string, readonly Route[]>> = {
+  Service: catalogueRoutes,
+  Workspaces: workspaceRoutes,
+  Tenants: [...fleetRoutes, ...tenantRoutes, ...scheduleRoutes],
+  Connections: [...connectionRoutes, ...consentRoutes],
+  Runs: [...runRoutes, ...backfillRoutes],
+  Intune: [...policyRoutes, ...scopeTagRoutes, ...inventoryRoutes],
+  Backups: [...backupRoutes, ...backupExportRoutes, ...importRoutes],
+  Webhooks: webhookRoutes,
+};
+
+export const routes: readonly Route[] = Object.values(routesByTag).flat();

@@ -1,10 +1,13 @@
 import * as z from 'zod';
+import { operations } from '../../shared/app.ts';
 import { guid } from '../../shared/core/fields.ts';
 import type { JsonObject } from '../../shared/core/json.ts';
 import { invalidField } from '../../shared/core/problem.ts';
+import { pageOf } from '../../shared/core/reply-parts.ts';
 import { cancelRun } from '../../shared/runs/end-run.ts';
 import { operationOf } from '../../shared/runs/engine.ts';
 import type { Operation } from '../../shared/runs/operation.ts';
+import { runItemSchema, runSchema } from '../../shared/runs/replies.ts';
 import { outcomes, type Run, statuses } from '../../shared/runs/run.ts';
 import { startRun } from '../../shared/runs/start-gate.ts';
 import { parseInput } from './kit/input.ts';
@@ -16,6 +19,7 @@ import {
   runItemView,
   runView,
   startedReply,
+  startsRun,
 } from './kit/run-reply.ts';
 
 const RUN = `${WORKSPACE}/runs/{run_id}`;
@@ -30,6 +34,25 @@ function operationNamed(operations: readonly Operation[], type: string): Operati
   throw invalidField('type', `Expected one of ${operations.map((known) => known.type).join(', ')}`);
 }
 
+const startBody = z.strictObject({
+  type: z.string(),
+  connection_id: guid.nullish(),
+  parameters: z.record(z.string(), z.unknown()).nullish(),
+});
+
+/** One variant of the route's body for each operation, with that operation's own parameters. */
+function operationRequests(): z.ZodType {
+  const variants = operations.flatMap((operation) => {
+    if (!operation.needsProvider) return [];
+    const { type, parameters, description, role } = operation;
+    const needsNone = parameters.safeParse({}).success;
+    return startBody
+      .extend({ type: z.literal(type), parameters: needsNone ? parameters.nullish() : parameters })
+      .meta({ title: type, description: `${description} Needs the role ${role}.` });
+  });
+  return z.union(variants);
+}
+
 export const runRoutes: Route[] = [
   route({
     name: 'startOperation',
@@ -37,11 +60,19 @@ export const runRoutes: Route[] = [
     path: `${TENANT}/operations`,
     summary: 'Start an operation. One that writes needs the role owner',
     access: 'operator',
-    body: z.strictObject({
-      type: z.string(),
-      connection_id: guid.nullish(),
-      parameters: z.record(z.string(), z.unknown()).nullish(),
-    }),
+    body: startBody,
+    describedBody: operationRequests,
+    example: { type: 'backup.create' },
+    ...startsRun,
+    conflicts: [
+      'tenant_archived',
+      'operation_in_progress',
+      'plan_used',
+      'plan_expired',
+      'plan_target_mismatch',
+      'plan_backup_deleted',
+    ],
+    audit: 'none',
     async handle(call) {
       const { services, body } = call;
       const tenant = await call.tenant();
@@ -78,6 +109,8 @@ export const runRoutes: Route[] = [
       status: z.enum(statuses).optional(),
       outcome: z.enum(outcomes).optional(),
     }),
+    replies: { 200: pageOf(runSchema) },
+    audit: 'none',
     handle(call) {
       const { services, workspace, query } = call;
       if (query.type) operationNamed(services.operations, query.type);
@@ -94,6 +127,9 @@ export const runRoutes: Route[] = [
     path: RUN,
     summary: 'Read a run',
     access: 'reader',
+    headers: ['Prefer'],
+    replies: { 200: runSchema },
+    audit: 'none',
     handle: async (call) => awaitedRunReply(call, await runOf(call)),
   }),
   route({
@@ -103,6 +139,8 @@ export const runRoutes: Route[] = [
     summary: "List a run's items",
     access: 'reader',
     query: pageQuery,
+    replies: { 200: pageOf(runItemSchema) },
+    audit: 'none',
     async handle(call) {
       const { services } = call;
       const run = await runOf(call);
@@ -119,6 +157,10 @@ export const runRoutes: Route[] = [
     path: `${RUN}/cancel`,
     summary: 'Cancel a run. It needs the role that starting it needs',
     access: 'operator',
+    headers: ['Prefer'],
+    replies: { 202: runSchema },
+    conflicts: ['run_completed'],
+    audit: 'none',
     async handle(call) {
       const run = await runOf(call);
       call.requireRole(operationOf(call.services, run).role);

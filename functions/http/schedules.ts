@@ -1,13 +1,15 @@
-import type { HttpResponseInit } from '@azure/functions';
 import * as z from 'zod';
 import { operations } from '../../shared/app.ts';
 import { checkActive, type Tenant } from '../../shared/connections/tenant.ts';
 import type { JsonObject } from '../../shared/core/json.ts';
+import { pageOf } from '../../shared/core/reply-parts.ts';
 import {
   cronSchema,
   isSchedulable,
   MAX_SCHEDULES,
+  type Schedule,
   scheduledOperation,
+  scheduleSchema,
   type TenantSchedules,
   timeZoneSchema,
 } from '../../shared/features/schedules/index.ts';
@@ -43,7 +45,10 @@ const schedulesBody = z.strictObject({
   }, z.array(scheduleBody).max(MAX_SCHEDULES)),
 });
 
-function schedulesReply(tenant: Tenant, stored: TenantSchedules): HttpResponseInit {
+function schedulesReply(
+  tenant: Tenant,
+  stored: TenantSchedules,
+): { jsonBody: { items: Schedule[]; next_cursor: null }; headers: { etag: string } } {
   const items = stored.schedules.map((schedule) =>
     tenant.archived_at ? { ...schedule, next_due_at: null } : schedule,
   );
@@ -57,6 +62,9 @@ export const scheduleRoutes: Route[] = [
     path: `${TENANT}/schedules`,
     summary: "List a tenant's schedules, each with its next due time",
     access: 'reader',
+    replies: { 200: pageOf(scheduleSchema) },
+    replyHeaders: ['ETag'],
+    audit: 'none',
     async handle(call) {
       const tenant = await call.tenant();
       return schedulesReply(tenant, await call.services.schedules.get(tenant));
@@ -69,6 +77,14 @@ export const scheduleRoutes: Route[] = [
     summary: "Replace all of a tenant's schedules",
     access: 'owner',
     body: schedulesBody,
+    example: {
+      schedules: [{ type: 'backup.create', cron: '0 2 * * *', time_zone: 'Europe/Berlin' }],
+    },
+    headers: ['If-Match'],
+    replies: { 200: pageOf(scheduleSchema) },
+    replyHeaders: ['ETag'],
+    conflicts: ['tenant_archived'],
+    audit: ['schedules.updated'],
     async handle(call) {
       const { services, request, body, actor } = call;
       const tenant = await call.tenant();

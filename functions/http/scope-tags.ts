@@ -1,3 +1,6 @@
+import * as z from 'zod';
+import { pageOf, reasonCode, syncedAt } from '../../shared/core/reply-parts.ts';
+import { scopeTagSchema } from '../../shared/features/policies/index.ts';
 import { fixedListQuery, inOrder, pageReply } from './kit/paging.ts';
 import { type Route, route, TENANT } from './kit/route.ts';
 
@@ -12,6 +15,16 @@ export const scopeTagRoutes: Route[] = [
     summary: "List a tenant's scope tags as of its last sync, with the unknown ids on its policies",
     access: 'reader',
     query: fixedListQuery,
+    replies: {
+      200: pageOf(scopeTagSchema, {
+        synced_at: syncedAt,
+        problem: z
+          .object({ reason_code: reasonCode, message: z.string() })
+          .nullable()
+          .meta({ description: 'Why the latest sync could not read the tags', examples: [null] }),
+      }),
+    },
+    audit: 'none',
     async handle(call) {
       const { scopeTags, policies } = call.services;
       const tenant = await call.tenant();
@@ -33,7 +46,7 @@ export const scopeTagRoutes: Route[] = [
           policy_count: uses.get(id) ?? 0,
         }));
       const reply = await pageReply(call, inOrder(items));
-      return { jsonBody: { ...(reply.jsonBody as object), ...state } };
+      return { jsonBody: { ...reply.jsonBody, ...state } };
     },
   }),
 ];

@@ -1,32 +1,11 @@
-import {
-  type Connection,
-  type Credential,
-  isExpiring,
-  MICROSOFT,
-} from '../../shared/connections/connection.ts';
+import { type Connection, isExpiring, MICROSOFT } from '../../shared/connections/connection.ts';
 import {
   defaultConnectionId,
   findConnection,
   isDefault,
 } from '../../shared/connections/connection-set.ts';
+import type { ConnectionView, TenantView } from '../../shared/connections/replies.ts';
 import type { Tenant } from '../../shared/connections/tenant.ts';
-
-export type CredentialView = Pick<Credential, 'type' | 'client_id' | 'expires_at'>;
-
-export interface ConnectionView extends Omit<Connection, 'credential' | 'revision'> {
-  readonly tenant_id: string;
-  readonly is_default: boolean;
-  readonly credential: CredentialView | null;
-  /** True from 30 days before the credential's known expiry. */
-  readonly credential_expiring: boolean;
-}
-
-export interface TenantView extends Omit<Tenant, 'connections' | 'defaults' | 'revision'> {
-  readonly status: 'active' | 'archived';
-  readonly connection_count: number;
-  /** The connection that Microsoft operations use unless another is named. */
-  readonly default_connection: ConnectionView | null;
-}
 
 export function connectionView(tenant: Tenant, connection: Connection): ConnectionView {
   const { credential, revision: _revision, ...shown } = connection;

@@ -1,29 +1,33 @@
 import * as z from 'zod';
 import { displayName, plainText } from '../../shared/core/fields.ts';
 import { invalidField } from '../../shared/core/problem.ts';
+import { pageOf } from '../../shared/core/reply-parts.ts';
 import { pageOfList } from '../../shared/core/storage/page.ts';
 import {
   createWebhook,
   deleteWebhook,
   deliverTest,
+  deliverySchema,
   deliveryStatuses,
   eventTypes,
   faultOfUrl,
   formats,
   getWebhook,
+  newWebhookSchema,
   type Webhook,
+  webhookSchema,
   webhooksOf,
+  type WebhookView,
 } from '../../shared/features/webhooks/index.ts';
 import { pageQuery, pageReply } from './kit/paging.ts';
+import type { Frozen } from './kit/replies.ts';
 import { type Call, type Route, route, WORKSPACE } from './kit/route.ts';
 import { checkNotReserved } from './workspaces.ts';
 
 const WEBHOOK = `${WORKSPACE}/webhooks/{webhook_id}`;
 const MAX_URL_LENGTH = 2048;
 
-export type WebhookView = Omit<Webhook, 'secret'>;
-
-function webhookView({ secret: _secret, ...shown }: Webhook): WebhookView {
+function webhookView({ secret: _secret, ...shown }: Webhook): Frozen<WebhookView> {
   return shown;
 }
 
@@ -47,6 +51,10 @@ export const webhookRoutes: Route[] = [
         .min(1)
         .default([...eventTypes]),
     }),
+    example: { url: 'https://hooks.example/tenantops', name: 'On call', events: ['run.blocked'] },
+    replies: { 201: newWebhookSchema },
+    conflicts: ['too_many_webhooks'],
+    audit: ['webhook.created'],
     async handle({ services, workspace, body, actor }) {
       checkNotReserved(workspace);
       const allowLoopback = services.settings.TENANTOPS_WEBHOOKS_ALLOW_LOOPBACK;
@@ -67,6 +75,8 @@ export const webhookRoutes: Route[] = [
     summary: 'List the webhooks',
     access: 'reader',
     query: pageQuery,
+    replies: { 200: pageOf(webhookSchema) },
+    audit: 'none',
     async handle(call) {
       const webhooks = await webhooksOf(call.services, call.workspace);
       return pageReply(call, (page) => pageOfList(webhooks, ({ id }) => id, page), webhookView);
@@ -78,6 +88,8 @@ export const webhookRoutes: Route[] = [
     path: WEBHOOK,
     summary: 'Delete a webhook and its secret. Its pending deliveries are dropped',
     access: 'owner',
+    replies: { 204: null },
+    audit: ['webhook.deleted'],
     async handle(call) {
       await deleteWebhook(call.services, call.workspace, await webhookOf(call), call.actor);
       return { status: 204 };
@@ -89,6 +101,8 @@ export const webhookRoutes: Route[] = [
     path: `${WEBHOOK}/test`,
     summary: 'Send a test message, and see how its first attempt went',
     access: 'owner',
+    replies: { 200: deliverySchema },
+    audit: 'none',
     handle: async (call) => ({
       jsonBody: await deliverTest(call.services, call.workspace, await webhookOf(call)),
     }),
@@ -100,6 +114,8 @@ export const webhookRoutes: Route[] = [
     summary: "List a webhook's deliveries with their attempts, newest first",
     access: 'reader',
     query: pageQuery.extend({ status: z.enum(deliveryStatuses).optional() }),
+    replies: { 200: pageOf(deliverySchema) },
+    audit: 'none',
     async handle(call) {
       const { id } = await webhookOf(call);
       const outbox = call.services.outboxOf(call.workspace);

@@ -1,8 +1,16 @@
 import * as z from 'zod';
+import {
+  auditEntrySchema,
+  memberSchema,
+  meSchema,
+  ownWorkspaceSchema,
+  workspaceSchema,
+} from '../../shared/core/access/replies.ts';
 import { roles } from '../../shared/core/access/roles.ts';
 import { PLATFORM_WORKSPACE, slugSchema } from '../../shared/core/access/workspace-store.ts';
 import { displayName, guid } from '../../shared/core/fields.ts';
 import { notFound, Problem } from '../../shared/core/problem.ts';
+import { pageOf } from '../../shared/core/reply-parts.ts';
 import { parseInput } from './kit/input.ts';
 import { pageQuery, pageReply } from './kit/paging.ts';
 import { type Route, route, WORKSPACE } from './kit/route.ts';
@@ -21,6 +29,8 @@ export const workspaceRoutes: Route[] = [
     path: '/me',
     summary: 'Who the token says the caller is',
     access: 'signed-in',
+    replies: { 200: meSchema },
+    audit: 'none',
     handle: ({ caller }) => ({
       jsonBody: { oid: caller.oid, name: caller.name, platform_admin: caller.isPlatformAdmin },
     }),
@@ -32,6 +42,8 @@ export const workspaceRoutes: Route[] = [
     summary: "The caller's workspaces, each with the caller's role",
     access: 'signed-in',
     query: pageQuery,
+    replies: { 200: pageOf(ownWorkspaceSchema) },
+    audit: 'none',
     handle: (call) =>
       pageReply(call, (page) => call.services.workspaces.visibleTo(call.caller, page)),
   }),
@@ -41,6 +53,8 @@ export const workspaceRoutes: Route[] = [
     path: WORKSPACE,
     summary: 'Read a workspace',
     access: 'reader',
+    replies: { 200: workspaceSchema },
+    audit: 'none',
     async handle({ services, workspace }) {
       const found = await services.workspaces.find(workspace);
       if (!found) throw notFound('workspace');
@@ -55,6 +69,9 @@ export const workspaceRoutes: Route[] = [
     access: 'owner',
     createsWorkspace: true,
     body: z.strictObject({ name: displayName }),
+    example: { name: 'Acme Managed Services' },
+    replies: { 200: workspaceSchema, 201: workspaceSchema },
+    audit: 'none',
     async handle({ services: { workspaces }, workspace, body }) {
       checkNotReserved(parseInput(slugSchema, workspace, 'slug'));
       const created = await workspaces.create(workspace, body.name);
@@ -72,6 +89,8 @@ export const workspaceRoutes: Route[] = [
     summary: 'List the members',
     access: 'reader',
     query: pageQuery,
+    replies: { 200: pageOf(memberSchema) },
+    audit: 'none',
     handle: (call) =>
       pageReply(call, (page) => call.services.workspaces.members(call.workspace, page)),
   }),
@@ -82,6 +101,9 @@ export const workspaceRoutes: Route[] = [
     summary: 'Add a member, or change their role',
     access: 'owner',
     body: z.strictObject({ role: z.enum(roles) }),
+    example: { role: 'operator' },
+    replies: { 200: memberSchema },
+    audit: ['member.added', 'member.updated'],
     async handle({ services, workspace, request, body, actor }) {
       checkNotReserved(workspace);
       const member = { oid: parseInput(guid, request.params.oid, 'oid'), role: body.role };
@@ -95,6 +117,8 @@ export const workspaceRoutes: Route[] = [
     path: `${WORKSPACE}/members/{oid}`,
     summary: 'Remove a member',
     access: 'owner',
+    replies: { 204: null },
+    audit: ['member.removed'],
     async handle({ services, workspace, request, actor }) {
       const oid = parseInput(guid, request.params.oid, 'oid');
       if (!(await services.workspaces.removeMember(workspace, oid, actor)))
@@ -109,6 +133,8 @@ export const workspaceRoutes: Route[] = [
     summary: 'Changes to tenants, connections, credentials and members, newest first',
     access: 'reader',
     query: pageQuery,
+    replies: { 200: pageOf(auditEntrySchema) },
+    audit: 'none',
     handle: (call) =>
       pageReply(call, (page) => call.services.workspaces.audit(call.workspace, page)),
   }),

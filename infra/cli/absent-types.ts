@@ -1,15 +1,14 @@
-import { type JsonObject, objectsOf, textOf } from '../../shared/core/json.ts';
+import type { RunView } from '../../shared/runs/replies.ts';
 
 /** The lines of a run's result that name the types which were not listed, through no fault. */
-export function absentTypeLines(result: JsonObject | null): string[] {
-  const labelsOf = (types: JsonObject[]): string =>
-    types.map(({ label }) => textOf(label)).join('; ');
-  const absent = objectsOf(result?.not_available);
+export function absentTypeLines(result: RunView['result']): string[] {
+  const { not_available = [], could_also_protect = [] } = result ?? {};
+  const labels = not_available.map(({ label }) => label).join('; ');
   return [
-    ...(absent.length > 0 ? [`Not available: ${labelsOf(absent)}`] : []),
-    ...objectsOf(result?.could_also_protect).map(
-      ({ label, missing_permissions }) =>
-        `Could also protect: ${textOf(label)}, with ${[missing_permissions].flat().map(textOf).join(' and ')}`,
+    ...(labels ? [`Not available: ${labels}`] : []),
+    ...could_also_protect.map(
+      ({ label, missing_permissions = [] }) =>
+        `Could also protect: ${label}, with ${missing_permissions.join(' and ')}`,
     ),
   ];
 }

@@ -1,6 +1,5 @@
 import { SingleBar } from 'cli-progress';
-import type { RunView } from '../../functions/http/kit/run-reply.ts';
-import type { JsonObject } from '../../shared/core/json.ts';
+import type { RunItemView, RunView } from '../../shared/runs/replies.ts';
 import type { Outcome } from '../../shared/runs/run.ts';
 import { absentTypeLines } from './absent-types.ts';
 import { type Columns, linesOf, printable, tableOf } from './output.ts';
@@ -16,9 +15,18 @@ export const exitCodes: Record<Outcome, number> = {
   cancelled: 5,
 };
 
-export type Report = RunView & { items?: JsonObject[] };
+export type Report = RunView & { items?: RunItemView[] };
 
-const ITEM_FIELDS = ['type', 'ready', 'file', 'collection', 'name', 'action', 'result', 'message'];
+const ITEM_FIELDS = [
+  'type',
+  'ready',
+  'file',
+  'collection',
+  'name',
+  'action',
+  'result',
+  'message',
+] as const;
 
 export const runPath = ({ workspace, id }: RunView): string =>
   `${workspacePath(workspace)}/runs/${id}`;
@@ -48,15 +56,15 @@ export async function follow({ api }: Session, started: RunView): Promise<RunVie
 }
 
 export async function withItems({ api }: Session, run: RunView): Promise<Report> {
-  return { ...run, items: await api.list<JsonObject>(`${runPath(run)}/items`) };
+  return { ...run, items: await api.list<RunItemView>(`${runPath(run)}/items`) };
 }
 
 /** Each type of run has items of its own shape, so the columns are those that are filled. */
-function itemTable(items: readonly JsonObject[]): string {
-  const columns: Columns<JsonObject> = {};
+function itemTable(items: readonly RunItemView[]): string {
+  const columns: Columns<RunItemView> = {};
   for (const field of ITEM_FIELDS) {
     if (items.every((item) => (item[field] ?? '') === '')) continue;
-    columns[field] = ({ [field]: value }) => (typeof value === 'object' ? null : value);
+    columns[field] = (item) => item[field];
   }
   return tableOf(items, columns);
 }

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import type { ConnectionView, TenantView } from '../../functions/http/views.ts';
-import type { Workspace } from '../../shared/core/access/workspace-store.ts';
+import type { ConnectionView, TenantView } from '../../shared/connections/replies.ts';
+import type { WorkspaceView } from '../../shared/core/access/replies.ts';
 import { once } from '../../shared/core/async.ts';
-import type { Backup } from '../../shared/features/backups/index.ts';
+import type { BackupView } from '../../shared/features/backups/index.ts';
 import { ApiClient } from './api-client.ts';
 import { type ApiOptions, findApi } from './api-location.ts';
 import { Output } from './output.ts';
@@ -45,7 +45,7 @@ export function tenantPath({ workspace, id }: TenantView): string {
   return `${workspacePath(workspace)}/tenants/${id}`;
 }
 
-export function backupPath({ workspace, id }: Backup): string {
+export function backupPath({ workspace, id }: BackupView): string {
   return `${workspacePath(workspace)}/backups/${id}`;
 }
 
@@ -56,7 +56,7 @@ export class Session {
   /** The path of the workspace: the one named, else the caller's only one. */
   readonly workspace = once(async () => {
     if (this.options.workspace) return workspacePath(this.options.workspace);
-    const slugs = (await this.api.list<Workspace>('/workspaces')).map(({ slug }) => slug);
+    const slugs = (await this.api.list<WorkspaceView>('/workspaces')).map(({ slug }) => slug);
     const [only, ...others] = slugs;
     if (only && others.length === 0) return workspacePath(only);
     throw new Error(
@@ -117,12 +117,12 @@ export class Session {
   }
 
   /** An id, or a tenant for its latest backup, or `tenant~2` for the second before that. */
-  async backup(given: string): Promise<Backup> {
+  async backup(given: string): Promise<BackupView> {
     const id = asGuid(given);
     if (id) return this.api.json('GET', `${await this.workspace()}/backups/${id}`);
     const [, name = given, back = '0'] = /^(.+)~(\d+)$/.exec(given) ?? [];
     const tenant = await this.tenant(name);
-    const all = await this.list<Backup>('/backups', { tenant_id: tenant.id });
+    const all = await this.list<BackupView>('/backups', { tenant_id: tenant.id });
     // A safety backup holds only what one restore overwrote.
     const backups = all.filter(({ kind }) => kind === 'backup');
     const backup = backups[Number(back)];

@@ -1,10 +1,10 @@
 /** The product's own operations on the lab tenant, through its HTTP API. */
-import type { RunView } from '../../functions/http/kit/run-reply.ts';
 import { type JsonObject, textOf } from '../../shared/core/json.ts';
 import type { Backup, ItemFile } from '../../shared/features/backups/index.ts';
 import type { PlanEntry, RestoreProblem, Result } from '../../shared/features/restore/index.ts';
 import type { Difference } from '../../shared/intune/compare/index.ts';
 import type { ItemProblem } from '../../shared/intune/item.ts';
+import type { RunView } from '../../shared/runs/replies.ts';
 import { ApiClient, ApiError } from '../cli/api-client.ts';
 import type { LocalRuntime } from '../local/runtime.ts';
 import type { Lab } from './credential-file.ts';

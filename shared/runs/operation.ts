@@ -93,6 +93,8 @@ export interface LocalOperation<
   Services = RunServices,
 > extends Common<Parameters, State, Services> {
   readonly needsProvider: false;
+  /** Its runs are in the platform's workspace. */
+  readonly platformWide?: true;
   step(context: StepContext<Parameters, State, Services>): Promise<StepResult<State>>;
 }
 

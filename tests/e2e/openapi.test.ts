@@ -9,9 +9,8 @@ import { generateApi } from 'swagger-typescript-api';
 import { beforeAll, expect, it, onTestFinished } from 'vitest';
 import { routes } from '../../functions/http/routes.ts';
 import { PROJECT_ROOT } from '../../infra/build/bundles.ts';
-import type { Run } from '../../shared/runs/run.ts';
 import { startReceiver } from '../shared/features/webhooks/receiver.ts';
-import { Api, runPath } from '../support/api.ts';
+import { runPath } from '../support/api.ts';
 import { useApp } from '../support/app.ts';
 import { hold } from '../support/faults.ts';
 import { Conformance } from '../support/openapi.ts';
@@ -34,7 +33,7 @@ it('is served without a token, and equals the checked-in copy (update it with vi
   await expect(pretty).toMatchFileSnapshot(filepath);
 });
 
-it('has every route, with its role (a new one needs an entry in contracts.ts)', () => {
+it('has every route, with its role', () => {
   expect(
     Object.fromEntries(conformance.operations.map((one) => [one.operationId, one['x-access']])),
   ).toEqual({
@@ -70,11 +69,23 @@ it('gives the check something to refuse', async () => {
   );
 });
 
-it('describes the real replies of every route', async () => {
+it('describes the real replies and audit entries of every route', async () => {
   const unseen = new Set(conformance.operations.map((one) => one.operationId));
+  const neverAudited = new Set(
+    routes.filter(({ audit }) => audit !== 'none').map(({ name }) => name),
+  );
+  let audited = 0;
   async function call(method: string, path: string, body?: any) {
     const reply = await app.api.request(method, path, { body });
-    const { operationId } = conformance.checkReply(method, path, reply);
+    const { operationId, 'x-audit': declared } = conformance.checkReply(method, path, reply);
+    const audit = await app.api.all('/workspaces/acme/audit');
+    const added = audit.slice(0, audit.length - audited).map(({ action }) => action);
+    audited = audit.length;
+    expect({
+      operationId,
+      undeclared: added.filter((action) => !declared.includes(action)),
+    }).toEqual({ operationId, undeclared: [] });
+    if (added.length > 0) neverAudited.delete(operationId);
     // An empty list would show nothing of its items' schema.
     if (reply.status < 300 && reply.body.items?.length !== 0) unseen.delete(operationId);
     return reply.body;
@@ -145,11 +156,19 @@ it('describes the real replies of every route', async () => {
   expect(await call('PATCH', T, { name: '' })).toMatchObject({ status: 400 });
   await call('PATCH', T, example('updateTenant'));
   await call('PATCH', C, example('updateConnection'));
+  const second = { provider: 'other', display_name: 'Second' };
+  await call('POST', `${T}/connections`, second);
+  const { id: spare } = await call('POST', `${T}/connections`, {
+    ...second,
+    entra_tenant_id: randomUUID(),
+  });
+  await call('POST', `${T}/connections/${spare}/make-default`);
   for (const path of [hook, member, `${W}/backups/${before}`, C, T]) await call('DELETE', path);
-  expect([...unseen]).toEqual([]);
+  expect([...unseen, ...neverAudited]).toEqual([]);
 });
 
 const USE_OF_THE_CLIENT = `
+import { Api, type Run } from './Api.ts';
 const [baseUrl, token, slug, tenantId] = process.argv.slice(2) as [string, string, string, string];
 const { workspaces } = new Api({ baseUrl, securityWorker: () => ({ headers: { authorization: 'Bearer ' + token } }) });
 const started = await workspaces.startOperation(slug, tenantId, { type: 'backup.create' }, { headers: { prefer: 'wait=60' } });

@@ -1,11 +1,13 @@
 import type { VNode } from 'preact';
 import { useEffect, useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
+import type { MeView } from '../../../shared/core/access/replies.ts';
+import type { PolicyTypeView } from '../../../shared/intune/replies.ts';
 import { get, getAll } from './lib/api.ts';
-import { PLATFORM, type Session, SessionContext } from './lib/context.ts';
+import { PLATFORM, type Session, SessionContext, type WorkspaceEntry } from './lib/context.ts';
+import { loadOperations } from './lib/operations.ts';
 import { PlaceContext, usePlace, useRouter } from './lib/router.ts';
 import { useStepFocus } from './lib/steps.ts';
 import { asError, useLoad } from './lib/use-load.ts';
-import type { Me, Workspace } from './lib/wire.ts';
 import { Home } from './pages/home.tsx';
 import { WorkspacePages } from './pages/workspace.tsx';
 import { Sidebar } from './sidebar.tsx';
@@ -15,9 +17,10 @@ import { NotFound, When } from './ui/states.tsx';
 
 async function loadSession(): Promise<Omit<Session, 'reload' | 'signOut'>> {
   const [me, workspaces, types] = await Promise.all([
-    get<Me>('/me'),
-    getAll<Workspace>('/workspaces'),
-    getAll<{ collection: string; label: string }>('/policy-types'),
+    get<MeView>('/me'),
+    getAll<WorkspaceEntry>('/workspaces'),
+    getAll<PolicyTypeView>('/policy-types'),
+    loadOperations(),
   ]);
   return {
     me,
@@ -26,7 +29,7 @@ async function loadSession(): Promise<Omit<Session, 'reload' | 'signOut'>> {
   };
 }
 
-function Pages({ workspace }: { workspace: Workspace | undefined }): VNode {
+function Pages({ workspace }: { workspace: WorkspaceEntry | undefined }): VNode {
   const { segments } = usePlace();
   const [crash, recover] = useErrorBoundary() as [unknown, () => void];
   useLayoutEffect(() => {

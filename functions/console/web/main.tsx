@@ -1,7 +1,7 @@
 import { render } from 'preact';
 import { App } from './app.tsx';
 import { callAs } from './lib/api.ts';
-import { openIdentity, takeLinkToken } from './lib/identity.ts';
+import { openIdentity, takeLinkToken } from './lib/open-identity.ts';
 import { asError } from './lib/use-load.ts';
 import { SignIn } from './pages/sign-in.tsx';
 

@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
-import { PLATFORM, useSession } from './lib/context.ts';
+import { PLATFORM, useSession, type WorkspaceEntry } from './lib/context.ts';
 import { href, usePlace } from './lib/router.ts';
-import type { Workspace } from './lib/wire.ts';
 import { Button } from './ui/button.tsx';
 import { Icon, type IconName } from './ui/icon.tsx';
 
@@ -19,7 +18,7 @@ const SECTIONS: Section[] = [
 const PLATFORM_SECTIONS: Section[] = [['Backfill', 'change', '', 'runs']];
 
 interface Props {
-  workspace: Workspace | undefined;
+  workspace: WorkspaceEntry | undefined;
   onSkip: () => void;
 }
 

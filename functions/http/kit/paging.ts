@@ -1,4 +1,3 @@
-import type { HttpResponseInit } from '@azure/functions';
 import * as z from 'zod';
 import { digestOf } from '../../../shared/core/json.ts';
 import { Problem } from '../../../shared/core/problem.ts';
@@ -25,11 +24,11 @@ export function decodeCursor(list: string, cursor: string): string {
 }
 
 /** Answers `{items, next_cursor}`. */
-export async function pageReply<T>(
+export async function pageReply<T, View = T>(
   { request, query }: Pick<Call<unknown, z.infer<typeof pageQuery>>, 'request' | 'query'>,
   read: (page: PageRequest) => Promise<Page<T>>,
-  view: (item: T) => unknown = (item) => item,
-): Promise<HttpResponseInit> {
+  view: (item: T) => View = (item) => item as unknown as View,
+): Promise<{ jsonBody: { items: View[]; next_cursor: string | null } }> {
   const list = new URL(request.url).pathname.toLowerCase();
   const after = query.cursor ? decodeCursor(list, query.cursor) : undefined;
   const { items, next } = await read({ limit: query.limit, after });

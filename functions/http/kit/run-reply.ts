@@ -1,9 +1,10 @@
-import type { HttpRequest, HttpResponseInit } from '@azure/functions';
+import type { HttpRequest } from '@azure/functions';
 import type { Services } from '../../../shared/app.ts';
 import { textOf } from '../../../shared/core/json.ts';
-import { type LinkScope, type NextStep, nextSteps } from '../../../shared/core/links.ts';
+import { type LinkScope, nextSteps } from '../../../shared/core/links.ts';
 import { invalidField } from '../../../shared/core/problem.ts';
 import { awaitRun } from '../../../shared/runs/await-run.ts';
+import { type RunItemView, runSchema, type RunView } from '../../../shared/runs/replies.ts';
 import type { Run } from '../../../shared/runs/run.ts';
 import type { RunItem } from '../../../shared/runs/run-items.ts';
 import type { Started } from '../../../shared/runs/start-gate.ts';
@@ -13,9 +14,12 @@ import { API_BASE, type Call } from './route.ts';
 const LONGEST_WAIT_SECONDS = 180;
 const MAX_IDEMPOTENCY_KEY_LENGTH = 256;
 
-export type RunView = Omit<Run, 'checkpoint' | 'completion_id' | 'next_steps'> & {
-  next_steps: NextStep[];
-};
+/** For the declaration of a route that answers with `startedReply`. */
+export const startsRun = {
+  headers: ['Idempotency-Key', 'Prefer'],
+  replies: { 200: runSchema, 202: runSchema },
+  replyHeaders: ['Location'],
+} as const;
 
 function scopeOf({ workspace, tenant_id, context, id }: Run): LinkScope {
   return {
@@ -34,7 +38,7 @@ export function runView({ settings }: Services, run: Run): RunView {
   };
 }
 
-export function runItemView({ settings }: Services, run: Run, item: RunItem): object {
+export function runItemView({ settings }: Services, run: Run, item: RunItem): RunItemView {
   const workspace = textOf(item.workspace);
   const tenantId = textOf(item.tenant_id);
   // Without a tenant there is no page of the item's own, so its links lead back to the run.
@@ -71,7 +75,7 @@ export async function awaitedRunReply(
 export async function startedReply(
   call: Pick<Call, 'request' | 'services'>,
   { run, created }: Started,
-): Promise<HttpResponseInit> {
+): Promise<{ status: 200 | 202; jsonBody: RunView; headers: Record<string, string> }> {
   const { jsonBody, headers } = await awaitedRunReply(call, run);
   const location = `${API_BASE}/workspaces/${run.workspace}/runs/${run.id}`;
   return { status: created ? 202 : 200, jsonBody, headers: { ...headers, location } };

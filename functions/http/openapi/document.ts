@@ -1,9 +1,8 @@
 import type { JsonObject } from '../../../shared/core/json.ts';
+import { webhookEventSchema } from '../../../shared/features/webhooks/index.ts';
 import { API_BASE, type Route } from '../kit/route.ts';
-import { contractsByTag } from './contracts.ts';
 import { componentSchemas, refTo } from './json-schema.ts';
 import { operationOf, sharedResponses } from './operation.ts';
-import { webhookEvent } from './schemas/webhooks.ts';
 
 const DESCRIPTION =
   'Syncs, backs up and restores Microsoft Intune for many tenants. ' +
@@ -24,21 +23,17 @@ function eventOperation(): JsonObject {
     })),
     requestBody: {
       required: true,
-      content: { 'application/json': { schema: refTo(webhookEvent) } },
+      content: { 'application/json': { schema: refTo(webhookEventSchema) } },
     },
     responses: { '2XX': { description: 'Delivered. Any other answer but 410 is tried again' } },
   };
 }
 
-/** A route without a contract is left out, which the end-to-end test of the document refuses. */
-export function buildDocument(routes: readonly Route[]): JsonObject {
+export function buildDocument(routesByTag: Readonly<Record<string, readonly Route[]>>): JsonObject {
   const paths: Record<string, JsonObject> = {};
-  for (const [tag, contracts] of Object.entries(contractsByTag)) {
-    for (const route of routes) {
-      const contract = contracts[route.name];
-      if (!contract) continue;
-      (paths[route.path] ??= {})[route.method.toLowerCase()] = operationOf(route, tag, contract);
-    }
+  for (const [tag, routes] of Object.entries(routesByTag)) {
+    for (const route of routes)
+      (paths[route.path] ??= {})[route.method.toLowerCase()] = operationOf(route, tag);
   }
   const entra = { type: 'http', scheme: 'bearer', bearerFormat: 'JWT' };
   return {
@@ -46,7 +41,7 @@ export function buildDocument(routes: readonly Route[]): JsonObject {
     info: { title: 'tenantops', version: '1', description: DESCRIPTION },
     servers: [{ url: API_BASE }],
     security: [{ entra: [] }],
-    tags: Object.keys(contractsByTag).map((name) => ({ name })),
+    tags: Object.keys(routesByTag).map((name) => ({ name })),
     paths,
     webhooks: { event: { post: eventOperation() } },
     components: {

@@ -1,24 +1,25 @@
-import { once } from '../../../shared/core/async.ts';
+import type { JsonObject } from '../../../shared/core/json.ts';
+import { anyObject, named } from '../../../shared/core/reply-parts.ts';
 import { registerRoute } from '../kit/register.ts';
-import type { Route } from '../kit/route.ts';
-import { routes } from '../routes.ts';
+import { publicRoute, type Route } from '../kit/route.ts';
+import { routesByTag } from '../routes.ts';
+import { buildDocument } from './document.ts';
 
-// Loaded on first use, so that a cold start builds none of its schemas.
-const documentText = once(async () => {
-  const { buildDocument } = await import('./document.ts');
-  return JSON.stringify(buildDocument([...routes, openApiRoute]));
-});
+let document: JsonObject | undefined;
 
-const openApiRoute: Route = {
+const openApiRoute: Route = publicRoute({
   name: 'getOpenApi',
   method: 'GET',
   path: '/openapi.json',
   summary: 'The OpenAPI description of this API',
-  access: 'public',
-  handle: async () => ({
-    headers: { 'content-type': 'application/json' },
-    body: await documentText(),
+  replies: { 200: named('OpenApiDocument', anyObject.describe('This document')) },
+  audit: 'none',
+  handle: (): { jsonBody: JsonObject } => ({
+    jsonBody: (document ??= buildDocument({
+      ...routesByTag,
+      Service: [...(routesByTag.Service ?? []), openApiRoute],
+    })),
   }),
-};
+});
 
 registerRoute(openApiRoute);

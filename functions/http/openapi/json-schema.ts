@@ -7,7 +7,8 @@ import {
   objectsOf,
   textOf,
 } from '../../../shared/core/json.ts';
-import { collection, components } from './schemas/parts.ts';
+import { components } from '../../../shared/core/reply-parts.ts';
+import { collection } from '../../../shared/intune/replies.ts';
 
 const PREFIX = '#/components/schemas/';
 const GUID_PATTERN = z.toJSONSchema(guid).pattern;

@@ -3,10 +3,9 @@ import { STATUS_CODES } from 'node:http';
 import type { z } from 'zod';
 import { PLATFORM_ADMIN, roles } from '../../../shared/core/access/roles.ts';
 import { isJsonObject, type JsonObject } from '../../../shared/core/json.ts';
+import { problem } from '../../../shared/core/reply-parts.ts';
 import type { GuardedRoute, Route } from '../kit/route.ts';
-import type { Contract } from './contract.ts';
 import { jsonSchemaOf, refTo } from './json-schema.ts';
-import { problem } from './schemas/parts.ts';
 
 const headerMeanings = {
   'If-Match': 'An ETag. The change is refused with 412 if the record has another by now',
@@ -53,18 +52,20 @@ function queryParameters(query: z.ZodType): JsonObject[] {
   }));
 }
 
-function parametersOf(
-  path: string,
-  query: z.ZodType | undefined,
-  contract: Contract,
-): JsonObject[] {
-  const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(([, name = '']) => ({
+/** A public route takes no input. */
+function inputOf(route: Route): Partial<GuardedRoute> {
+  return route.access === 'public' ? {} : route;
+}
+
+function parametersOf(route: Route): JsonObject[] {
+  const { query } = inputOf(route);
+  const inPath = [...route.path.matchAll(/\{(\w+)\}/g)].map(([, name = '']) => ({
     name,
     in: 'path',
     required: true,
     schema: { type: 'string', ...(name !== 'slug' && { format: 'uuid' }) },
   }));
-  const inHeaders = (contract.headers ?? []).map((name) => ({
+  const inHeaders = (route.headers ?? []).map((name) => ({
     name,
     in: 'header',
     description: headerMeanings[name],
@@ -73,21 +74,25 @@ function parametersOf(
   return [...inPath, ...(query ? queryParameters(query) : []), ...inHeaders];
 }
 
-function requestOf(body: z.ZodType | undefined, contract: Contract): JsonObject | undefined {
-  if (contract.form) {
-    const schema = jsonSchemaOf(contract.form, 'input');
+function requestOf({
+  form,
+  body,
+  describedBody,
+  example,
+}: Partial<GuardedRoute>): JsonObject | undefined {
+  if (form) {
+    const schema = jsonSchemaOf(form, 'input');
     return { required: 'required' in schema, content: { 'multipart/form-data': { schema } } };
   }
   if (!body) return undefined;
-  const schema = jsonSchemaOf(contract.body?.(body) ?? body, 'input');
-  const { example } = contract;
+  const schema = jsonSchemaOf(describedBody?.() ?? body, 'input');
   return {
     required: true,
     content: { 'application/json': { schema, ...(example && { example }) } },
   };
 }
 
-function successesOf({ replies, download, replyHeaders }: Contract): JsonObject {
+function successesOf({ replies, download, replyHeaders }: Route): JsonObject {
   const headers = replyHeaders?.map((name): [string, JsonObject] => [
     name,
     { description: headerMeanings[name], required: true, schema: { type: 'string' } },
@@ -108,8 +113,9 @@ function successesOf({ replies, download, replyHeaders }: Contract): JsonObject 
   return Object.fromEntries(entries);
 }
 
-function refusalsOf(route: Route, { form, headers, conflicts }: Contract): JsonObject {
-  const { body, query }: Partial<GuardedRoute> = route.access === 'public' ? {} : route;
+function refusalsOf(route: Route): JsonObject {
+  const { headers, conflicts } = route;
+  const { body, query, form } = inputOf(route);
   const applies: Record<string, unknown> = {
     400: body ?? query ?? form,
     401: route.access !== 'public',
@@ -141,18 +147,18 @@ function whoMay({ access }: Route): string {
   return access === 'public' ? 'Needs no token.' : 'Needs a token, and no role.';
 }
 
-export function operationOf(route: Route, tag: string, contract: Contract): JsonObject {
-  const { body, query }: Partial<GuardedRoute> = route.access === 'public' ? {} : route;
-  const requestBody = requestOf(body, contract);
+export function operationOf(route: Route, tag: string): JsonObject {
+  const requestBody = requestOf(inputOf(route));
   return {
     operationId: route.name,
     tags: [tag],
     summary: route.summary,
     description: whoMay(route),
     'x-access': route.access,
+    'x-audit': route.audit === 'none' ? [] : [...route.audit],
     ...(route.access === 'public' && { security: [] }),
-    parameters: parametersOf(route.path, query, contract),
+    parameters: parametersOf(route),
     ...(requestBody && { requestBody }),
-    responses: { ...successesOf(contract), ...refusalsOf(route, contract) },
+    responses: { ...successesOf(route), ...refusalsOf(route) },
   };
 }

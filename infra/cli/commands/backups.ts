@@ -1,19 +1,11 @@
 import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
-import type { Backup } from '../../../shared/features/backups/index.ts';
-import type { CapturedCollection } from '../../../shared/features/listing/index.ts';
+import type { BackupItemView, BackupView } from '../../../shared/features/backups/index.ts';
 import { BACKUP_HELP, limitOption, withExamples } from '../options.ts';
 import { tableOf, timeOf } from '../output.ts';
 import { asGuid, backupPath, Session } from '../session.ts';
 
-interface Item {
-  id: string;
-  collection: string;
-  name: string;
-  complete: boolean;
-}
-
-function stateOf({ complete, available }: CapturedCollection): string {
+function stateOf({ complete, available }: BackupView['collections'][number]): string {
   if (available === false) return 'not available';
   return complete ? 'listed' : 'incomplete';
 }
@@ -31,7 +23,7 @@ export function addBackupCommands(program: Command): void {
       const session = await Session.open(program);
       const query = { tenant_id: await session.tenantId(tenant) };
       const nameOf = await session.tenantNames();
-      session.out.table(await session.list<Backup>('/backups', query, limit), {
+      session.out.table(await session.list<BackupView>('/backups', query, limit), {
         id: (backup) => backup.id,
         created: (backup) => timeOf(backup.created_at),
         tenant: (backup) => nameOf(backup.tenant_id),
@@ -65,7 +57,7 @@ export function addBackupCommands(program: Command): void {
     .action(async (given: string) => {
       const session = await Session.open(program);
       const path = `${backupPath(await session.backup(given))}/items`;
-      session.out.table(await session.api.list<Item>(path), {
+      session.out.table(await session.api.list<BackupItemView>(path), {
         id: (item) => item.id,
         collection: (item) => item.collection,
         complete: (item) => item.complete,

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { ConnectionView } from '../../../functions/http/views.ts';
+import type { ConnectionView } from '../../../shared/connections/replies.ts';
 import { withExamples } from '../options.ts';
 import { readSecret, refuseSecretFlags } from '../secrets.ts';
 import { Session, tenantPath } from '../session.ts';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Json } from '../../../shared/core/json.ts';
-import type { ItemChange } from '../../../shared/intune/compare/diff-snapshots.ts';
+import type { ItemChangeView } from '../../../shared/features/backups/index.ts';
 import type { Difference } from '../../../shared/intune/compare/diff-values.ts';
 import { BACKUP_HELP, withExamples } from '../options.ts';
 import { linesOf } from '../output.ts';
@@ -18,7 +18,7 @@ export function differenceLine({ path, from, to }: Difference): string {
   return `    ${path}: ${shown(from)} → ${shown(to)}`;
 }
 
-function describe({ change, name, collection, note, differences }: ItemChange): string {
+function describe({ change, name, collection, note, differences }: ItemChangeView): string {
   const lines = [`${change}: ${name} (${collection})`, note && `    ${note}`];
   return linesOf(...lines, ...differences.map(differenceLine));
 }
@@ -33,7 +33,7 @@ export function addDiffCommand(program: Command): void {
     .action(async (from: string, to: string, { exitCode }: { exitCode?: true }) => {
       const session = await Session.open(program);
       const query = { from: (await session.backup(from)).id, to: (await session.backup(to)).id };
-      const changes = await session.list<ItemChange>('/diff', query);
+      const changes = await session.list<ItemChangeView>('/diff', query);
       session.out.result(changes, () => changes.map(describe).join('\n') || 'No differences.');
       if (exitCode && changes.length > 0) process.exitCode = BACKUPS_DIFFER;
     });

@@ -1,9 +1,8 @@
 import { createInterface } from 'node:readline';
 import { type Command, Option } from 'commander';
-import type { RunView } from '../../../functions/http/kit/run-reply.ts';
-import type { TenantView } from '../../../functions/http/views.ts';
-import { objectsOf, textOf } from '../../../shared/core/json.ts';
-import type { Difference } from '../../../shared/intune/compare/diff-values.ts';
+import type { TenantView } from '../../../shared/connections/replies.ts';
+import { restoreExecute, restorePreview } from '../../../shared/features/restore/index.ts';
+import type { RunView } from '../../../shared/runs/replies.ts';
 import { describeRun, exitCodes, follow, type Report, withItems } from '../follow-run.ts';
 import {
   BACKUP_HELP,
@@ -45,26 +44,26 @@ async function previewOf(session: Session, tenant: TenantView, flags: Flags): Pr
       item_ids: flags.item,
       assignments: flags.skipAssignments && 'skip',
     };
-    return startOperation(session, tenant, 'restore.preview', parameters, flags.connection);
+    return startOperation(session, tenant, restorePreview.type, parameters, flags.connection);
   }
   const id = asGuid(flags.plan ?? '');
   if (!id) throw new Error("Give a backup with --from, or a preview's plan_id with --plan.");
   // A plan has the id of the run that made it.
   const run = await session.api.json<RunView>('GET', `${await session.workspace()}/runs/${id}`);
-  if (run.type === 'restore.preview' && run.tenant_id === tenant.id) return run;
+  if (run.type === restorePreview.type && run.tenant_id === tenant.id) return run;
   throw new Error(`${id} is not a plan for ${tenant.name}.`);
 }
 
 function describePlan({ items = [], ...run }: Report): string {
   const entries = items
-    .filter(({ action, problems }) => action !== 'unchanged' || objectsOf(problems).length > 0)
-    .map(({ action, name, collection, problems, differences }) =>
+    .filter(({ action, problems = [] }) => action !== 'unchanged' || problems.length > 0)
+    .map(({ action, name, collection, problems = [], differences = [] }) =>
       linesOf(
-        `${textOf(action)}: ${textOf(name)} (${textOf(collection)})`,
-        ...objectsOf(problems).map(
-          ({ code, message }) => `    ${code === 'caution' ? 'Caution: ' : ''}${textOf(message)}`,
+        `${action}: ${name} (${collection})`,
+        ...problems.map(
+          ({ code, message }) => `    ${code === 'caution' ? 'Caution: ' : ''}${message}`,
         ),
-        ...((differences ?? []) as unknown as Difference[]).map(differenceLine),
+        ...differences.filter((one) => typeof one !== 'string').map(differenceLine),
       ),
     );
   return [...entries, describeRun(run)].join('\n');
@@ -105,7 +104,13 @@ async function restore(session: Session, name: string, flags: Flags): Promise<vo
   if (flags.confirm === undefined) checkConfirmed(tenant, await askName(tenant));
   // What was previewed through one connection is written through the same.
   const connection = flags.connection ?? preview.context.provider_connection_id ?? undefined;
-  const started = await startOperation(session, tenant, 'restore.execute', { plan_id }, connection);
+  const started = await startOperation(
+    session,
+    tenant,
+    restoreExecute.type,
+    { plan_id },
+    connection,
+  );
   const report = await withItems(session, await follow(session, started));
   session.out.result({ preview, restore: report }, () => describeRun(report));
   process.exitCode = exitCodes[report.outcome];

@@ -1,22 +1,19 @@
 import { Argument, type Command, InvalidArgumentError } from 'commander';
-import type { RunView } from '../../../functions/http/kit/run-reply.ts';
-import type { TenantView } from '../../../functions/http/views.ts';
+import { operations } from '../../../shared/app.ts';
+import type { TenantView } from '../../../shared/connections/replies.ts';
 import { isJsonObject, type JsonObject, tryParseJson } from '../../../shared/core/json.ts';
+import type { RunView } from '../../../shared/runs/replies.ts';
 import { finish, type WaitOptions } from '../follow-run.ts';
 import { collectionOption, connectionOption, noWaitOption, withExamples } from '../options.ts';
 import { Session, tenantPath } from '../session.ts';
 
-/** A restore has a command of its own, which asks before it writes. */
-const operations: Record<string, string> = {
-  health: 'provider.health_check',
-  sync: 'policy.sync',
-  backup: 'backup.create',
-  inventory: 'inventory.sync',
-  rotate: 'credential.rotate',
-  rbac: 'rbac.onboard',
-};
+const typesByCommand = new Map(
+  operations.flatMap((one) =>
+    one.needsProvider && one.command ? [[one.command, one.type] as const] : [],
+  ),
+);
 
-export const operationTypeOf = (name: string): string => operations[name] ?? name;
+export const operationTypeOf = (name: string): string => typesByCommand.get(name) ?? name;
 
 export async function startOperation(
   session: Session,
@@ -47,9 +44,7 @@ export function addRunCommand(program: Command): void {
     .command('run')
     .description('run an operation on a tenant, and wait for its outcome')
     .addArgument(
-      new Argument('<operation>', 'its short name or its type').choices(
-        Object.entries(operations).flat(),
-      ),
+      new Argument('<operation>', 'its short name or its type').choices([...typesByCommand].flat()),
     )
     .argument('<tenant>', 'its name or id')
     .addOption(connectionOption())

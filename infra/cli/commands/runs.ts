@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { RunView } from '../../../functions/http/kit/run-reply.ts';
+import type { RunView } from '../../../shared/runs/replies.ts';
 import { describeRun, finish, follow, runPath, withItems } from '../follow-run.ts';
 import { limitOption, withExamples } from '../options.ts';
 import { timeOf } from '../output.ts';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { TenantView } from '../../../functions/http/views.ts';
+import type { TenantView } from '../../../shared/connections/replies.ts';
 import { withExamples } from '../options.ts';
 import { type Columns, tableOf } from '../output.ts';
 import { Session, tenantPath } from '../session.ts';

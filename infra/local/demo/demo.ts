@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type JsonObject, textOf } from '../../../shared/core/json.ts';
+import { textOf } from '../../../shared/core/json.ts';
+import type { RunView } from '../../../shared/runs/replies.ts';
 import { absentTypeLines } from '../../cli/absent-types.ts';
 import { DEMO_TENANTS, type DemoTenant } from './tenants.ts';
 
@@ -7,17 +8,6 @@ const WORKSPACE = '/workspaces/demo';
 const POLL_MS = 100;
 
 type Call = <T>(method: string, path: string, body?: object) => Promise<T>;
-
-interface Run {
-  id: string;
-  type: string;
-  status: string;
-  outcome: string;
-  reason_code: string | null;
-  message: string | null;
-  next_steps: { label: string; url: string }[];
-  result: JsonObject | null;
-}
 
 /** Sets up the demo workspace through the API, runs its operations and prints each outcome. */
 export async function runDemo(
@@ -73,16 +63,16 @@ async function createTenant(call: Call, tenant: DemoTenant): Promise<string> {
   return id;
 }
 
-async function runToCompletion(call: Call, tenantId: string, type: string): Promise<Run> {
-  let run = await call<Run>('POST', `${WORKSPACE}/tenants/${tenantId}/operations`, { type });
+async function runToCompletion(call: Call, tenantId: string, type: string): Promise<RunView> {
+  let run = await call<RunView>('POST', `${WORKSPACE}/tenants/${tenantId}/operations`, { type });
   while (run.status !== 'completed') {
     await sleep(POLL_MS);
-    run = await call<Run>('GET', `${WORKSPACE}/runs/${run.id}`);
+    run = await call<RunView>('GET', `${WORKSPACE}/runs/${run.id}`);
   }
   return run;
 }
 
-function printRun({ type, outcome, reason_code, message, next_steps, result }: Run): void {
+function printRun({ type, outcome, reason_code, message, next_steps, result }: RunView): void {
   const figures = Object.entries(result ?? {})
     .filter(([key, value]) => typeof value === 'number' || key === 'backup_id')
     .map(([key, value]) => `${key} ${textOf(value) ?? JSON.stringify(value)}`);

@@ -8,7 +8,27 @@ export { BackupStore } from './backup-store.ts';
 export type { Backup, BackupItem, BackupOrigin, Pack } from './backup.ts';
 export { deleteUnlessUsed } from './delete-backup.ts';
 export { exportBackup } from './export/export-backup.ts';
-export { EXPORT_VERSION, ITEM_FORMAT, type ItemFile, MANIFEST_NAME } from './export/format.ts';
+export {
+  checksumOf,
+  EXPORT_VERSION,
+  type ExportManifest,
+  ITEM_FORMAT,
+  type ItemFile,
+  itemFileSchema,
+  MANIFEST_FORMAT,
+  MANIFEST_NAME,
+  manifestSchema,
+  sha256,
+} from './export/format.ts';
+export {
+  backupDetailSchema,
+  backupItemSchema,
+  type BackupItemView,
+  backupSchema,
+  type BackupView,
+  itemChangeSchema,
+  type ItemChangeView,
+} from './replies.ts';
 export type { BackupServices } from './services.ts';
 
 export const backupsFeature: Feature<BackupServices> = {

@@ -3,16 +3,11 @@ import type { Feature } from '../../runs/feature.ts';
 import { updateSummary } from './observer.ts';
 import type { FleetServices } from './services.ts';
 
-export { type Attention, attentionCodes, attentionOf } from './attention.ts';
+export { type Attention, attentionOf } from './attention.ts';
 export { forgetBackup } from './observer.ts';
+export { standingSchema, type StandingView } from './replies.ts';
 export type { FleetServices } from './services.ts';
-export {
-  type LastBackup,
-  type LastSync,
-  NO_RUNS,
-  type Summary,
-  SummaryStore,
-} from './summaries.ts';
+export { NO_RUNS, type Summary, SummaryStore } from './summaries.ts';
 
 export const fleetFeature: Feature<FleetServices> = {
   observers: [{ runCompleted: updateSummary }],

@@ -8,7 +8,14 @@ export { type Drifted, SyncEvent } from './drift.ts';
 export { FirstListingStore } from './first-listings.ts';
 export { PolicyStore } from './policy-store.ts';
 export type { Policy, PolicyVersion } from './policy.ts';
-export { type ResolvedTag, ScopeTagStore, type TagResolver } from './scope-tags.ts';
+export {
+  policySchema,
+  policyVersionSchema,
+  type PolicyVersionView,
+  type PolicyView,
+  scopeTagSchema,
+} from './replies.ts';
+export { ScopeTagStore, type TagResolver } from './scope-tags.ts';
 export type { PolicyServices } from './services.ts';
 
 export const policiesFeature: Feature<PolicyServices> = {

@@ -35,6 +35,8 @@ const parametersSchema = z.strictObject({
     .optional(),
 });
 
+export type PreviewTerms = Partial<z.input<typeof parametersSchema>>;
+
 type Parameters = z.infer<typeof parametersSchema>;
 
 interface State {

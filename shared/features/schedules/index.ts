@@ -2,6 +2,7 @@
 
 export { cronSchema, timeZoneSchema } from './cron.ts';
 export { cronSlots, isSchedulable, scheduledOperation } from './due-slots.ts';
+export { scheduleSchema, type ScheduleView } from './replies.ts';
 export {
   MAX_SCHEDULES,
   type Schedule,

@@ -5,9 +5,17 @@ import { expireDeliveries } from './retention.ts';
 import type { WebhookServices } from './services.ts';
 
 export { deliverDue, deliverTest } from './deliver.ts';
-export { eventTypes, TEST_EVENT, type WebhookEvent } from './event.ts';
-export { type Delivery, deliveryStatuses, Outbox } from './outbox.ts';
-export { attemptErrors } from './post.ts';
+export { eventTypes } from './event.ts';
+export { deliveryStatuses, Outbox } from './outbox.ts';
+export {
+  deliverySchema,
+  type DeliveryView,
+  newWebhookSchema,
+  type NewWebhookView,
+  webhookEventSchema,
+  webhookSchema,
+  type WebhookView,
+} from './replies.ts';
 export type { WebhookServices } from './services.ts';
 export { faultOfUrl } from './url-guard.ts';
 export {

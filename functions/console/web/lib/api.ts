@@ -1,7 +1,14 @@
-import type { List } from './wire.ts';
-
 const BASE = '/api/v1';
 const LARGEST_PAGE = 200;
+
+/** Any page. Some lists add totals. */
+export interface List<T> {
+  items: T[];
+  next_cursor: string | null;
+  total?: number;
+  needing_attention?: number;
+  synced_at?: string | null;
+}
 
 export interface Credentials {
   token(): Promise<string>;

@@ -1,29 +1,33 @@
 import { type Context, createContext } from 'preact';
 import { useContext } from 'preact/hooks';
+import type { TenantView } from '../../../../shared/connections/replies.ts';
+import type { MeView, OwnWorkspaceView } from '../../../../shared/core/access/replies.ts';
+import type { Role } from '../../../../shared/core/access/roles.ts';
 import type { Loaded } from './use-load.ts';
-import type { Me, Role, Tenant, Workspace } from './wire.ts';
+
+export type WorkspaceEntry = Omit<OwnWorkspaceView, 'created_at'>;
 
 export interface Session {
-  readonly me: Me;
-  readonly workspaces: readonly Workspace[];
+  readonly me: MeView;
+  readonly workspaces: readonly WorkspaceEntry[];
   /** By collection. */
   readonly policyTypes: ReadonlyMap<string, string>;
   readonly reload: () => void;
   readonly signOut: () => Promise<void>;
 }
 
-export interface WorkspaceScope extends Workspace {
+export interface WorkspaceScope extends WorkspaceEntry {
   readonly path: string;
   /** By id, the archived ones too. Runs and backups name their tenant by its id alone. */
-  readonly tenants: Loaded<ReadonlyMap<string, Tenant>>;
+  readonly tenants: Loaded<ReadonlyMap<string, TenantView>>;
 }
 
-export interface TenantScope extends Tenant {
+export interface TenantScope extends TenantView {
   readonly path: string;
   readonly reload: () => void;
 }
 
-export const PLATFORM: Workspace = { slug: 'platform', name: 'Platform', role: 'owner' };
+export const PLATFORM: WorkspaceEntry = { slug: 'platform', name: 'Platform', role: 'owner' };
 
 export const SessionContext = createContext<Session | undefined>(undefined);
 export const WorkspaceContext = createContext<WorkspaceScope | undefined>(undefined);

@@ -1,28 +1,34 @@
+import type { Role } from '../../../../shared/core/access/roles.ts';
+import type { RunView } from '../../../../shared/runs/replies.ts';
+import type { OperationEntry } from '../../operations.ts';
 import { send } from './api.ts';
 import { href, navigate } from './router.ts';
-import type { Role, Run } from './wire.ts';
 
-const operations: Record<string, { label: string; role: Role }> = {
-  'provider.health_check': { label: 'Health check', role: 'operator' },
-  'policy.sync': { label: 'Policy sync', role: 'operator' },
-  'inventory.sync': { label: 'Inventory sync', role: 'operator' },
-  'backup.create': { label: 'Backup', role: 'operator' },
-  'backup.import': { label: 'Import', role: 'operator' },
-  'restore.preview': { label: 'Restore preview', role: 'operator' },
-  'restore.execute': { label: 'Restore', role: 'owner' },
-  'credential.rotate': { label: 'Password rotation', role: 'owner' },
-  'rbac.onboard': { label: 'RBAC onboarding', role: 'owner' },
-  'cutover.backfill': { label: 'Backfill', role: 'owner' },
-};
+let operations: readonly OperationEntry[] = [];
 
-export const operationTypes = Object.keys(operations);
-export const operationLabel = (type: string): string => operations[type]?.label ?? type;
-export const operationRole = (type: string): Role => operations[type]?.role ?? 'owner';
+/** Called once, before any page is drawn. */
+export async function loadOperations(): Promise<void> {
+  const reply = await fetch('/console/operations.json');
+  if (!reply.ok) throw new Error(`The list of operations could not be loaded (${reply.status}).`);
+  operations = (await reply.json()) as OperationEntry[];
+}
 
-export const runPath = ({ workspace, id }: Run): string => `/workspaces/${workspace}/runs/${id}`;
-export const isActive = (run: Run): boolean => run.status !== 'completed';
-export const stateOf = (run: Run): string => (isActive(run) ? run.status : run.outcome);
-export const showRun = (run: Run): void => navigate(href(runPath(run)));
+export const operationEntry = (type: string): OperationEntry | undefined =>
+  operations.find((one) => one.type === type);
+export const operationLabel = (type: string): string => operationEntry(type)?.label ?? type;
+export const operationRole = (type: string): Role => operationEntry(type)?.role ?? 'owner';
+
+export function operationOptions(
+  keeps: (operation: OperationEntry) => boolean,
+): [type: string, label: string][] {
+  return operations.filter(keeps).map(({ type, label }) => [type, label]);
+}
+
+export const runPath = ({ workspace, id }: RunView): string =>
+  `/workspaces/${workspace}/runs/${id}`;
+export const isActive = (run: RunView): boolean => run.status !== 'completed';
+export const stateOf = (run: RunView): string => (isActive(run) ? run.status : run.outcome);
+export const showRun = (run: RunView): void => navigate(href(runPath(run)));
 
 export interface Start {
   type: string;
@@ -30,7 +36,7 @@ export interface Start {
   parameters?: object;
 }
 
-export function startOperation(tenantPath: string, start: Start): Promise<Run> {
+export function startOperation(tenantPath: string, start: Start): Promise<RunView> {
   return send('POST', `${tenantPath}/operations`, start);
 }
 

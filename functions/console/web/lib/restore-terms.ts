@@ -1,19 +1,15 @@
 /** Turns what is ticked and typed into the parameters of a restore preview, and back. */
-import type { BackupItem } from './wire.ts';
+import type { BackupItemView } from '../../../../shared/features/backups/index.ts';
+import type { PreviewTerms } from '../../../../shared/features/restore/index.ts';
 
-export interface Terms {
-  backup_id?: string;
-  collections?: string[];
-  item_ids?: string[];
-  assignments?: string;
-  mappings?: Record<string, string>;
-}
-
-type Item = Pick<BackupItem, 'id' | 'collection'>;
+type Item = Pick<BackupItemView, 'id' | 'collection'>;
 
 const MAX_ITEM_IDS = 1000;
 
-export function selectedBy({ collections, item_ids }: Terms, items: readonly Item[]): Set<string> {
+export function selectedBy(
+  { collections, item_ids }: PreviewTerms,
+  items: readonly Item[],
+): Set<string> {
   const ids = item_ids && new Set(item_ids);
   const isSelected = ({ id, collection }: Item): boolean =>
     (collections?.includes(collection) ?? true) && (ids?.has(id) ?? true);
@@ -21,7 +17,7 @@ export function selectedBy({ collections, item_ids }: Terms, items: readonly Ite
 }
 
 /** The shortest terms that select exactly these. Empty terms would mean everything. */
-export function selectionOf(chosen: ReadonlySet<string>, items: readonly Item[]): Terms {
+export function selectionOf(chosen: ReadonlySet<string>, items: readonly Item[]): PreviewTerms {
   const selected = items.filter(({ id }) => chosen.has(id));
   if (selected.length === 0) throw new Error('Select at least one object.');
   if (selected.length === items.length) return {};

@@ -1,5 +1,5 @@
 import { diffArrays } from 'diff';
-import type { Json } from './wire.ts';
+import type { Json } from '../../../../shared/core/json.ts';
 
 /** A line in three parts. The middle one is what differs from the line beside it. */
 export type Line = readonly [before: string, changed: string, after: string];

@@ -1,6 +1,5 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { ApiError, get, getAll, withQuery } from './api.ts';
-import type { List } from './wire.ts';
+import { ApiError, get, getAll, type List, withQuery } from './api.ts';
 
 export interface Loaded<T> {
   /** During a reload it is the last value, so the page does not flicker. */

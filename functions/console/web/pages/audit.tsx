@@ -1,22 +1,13 @@
 import type { VNode } from 'preact';
+import type { AuditEntryView } from '../../../../shared/core/access/replies.ts';
 import { useWorkspace } from '../lib/context.ts';
 import { textOf, words } from '../lib/format.ts';
 import { usePaged } from '../lib/use-load.ts';
-import type { Actor, Json } from '../lib/wire.ts';
 import { Card, Page, Time } from '../ui/layout.tsx';
 import { TenantLink, Who } from '../ui/parts.tsx';
 import { PagedTable } from '../ui/table.tsx';
 
-interface Entry {
-  action: string;
-  target: { type: string; id: string };
-  tenant_id?: string;
-  details?: Record<string, Json>;
-  actor: Actor;
-  created_at: string;
-}
-
-function detailsOf({ target, details = {} }: Entry): string {
+function detailsOf({ target, details = {} }: AuditEntryView): string {
   // The details and the tenant say enough of other targets.
   const named =
     ['member', 'backup'].includes(target.type) || Object.keys(details).length === 0
@@ -29,7 +20,7 @@ function detailsOf({ target, details = {} }: Entry): string {
 }
 
 export function Audit(): VNode {
-  const paged = usePaged<Entry>(`${useWorkspace().path}/audit`);
+  const paged = usePaged<AuditEntryView>(`${useWorkspace().path}/audit`);
   return (
     <Page title="Audit" lead="Who changed what, newest first.">
       <Card>

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
+import type { RunView } from '../../../../shared/runs/replies.ts';
 import { send } from '../lib/api.ts';
 import { useWorkspace } from '../lib/context.ts';
 import { isActive, showRun } from '../lib/operations.ts';
 import { usePaged } from '../lib/use-load.ts';
-import type { Run } from '../lib/wire.ts';
 import { FormDialog } from '../ui/dialog.tsx';
 import { Check, Field } from '../ui/fields.tsx';
 import type { Entered } from '../ui/form.tsx';
@@ -17,11 +17,11 @@ async function start({ data }: Entered): Promise<void> {
     const isGiven = typeof value === 'string' ? value !== '' : value.name !== '';
     if (isGiven) form.append(name, value);
   }
-  showRun(await send<Run>('POST', '/backfill', form));
+  showRun(await send<RunView>('POST', '/backfill', form));
 }
 
 export function Backfill(): VNode {
-  const paged = usePaged<Run>(`${useWorkspace().path}/runs`, 10, isActive);
+  const paged = usePaged<RunView>(`${useWorkspace().path}/runs`, 10, isActive);
   const latest = paged.index === 0 ? paged.value?.items[0] : undefined;
   const begin = (
     <FormDialog

@@ -1,10 +1,11 @@
 import type { VNode } from 'preact';
+import type { TenantView } from '../../../../shared/connections/replies.ts';
+import type { StandingView } from '../../../../shared/features/fleet/index.ts';
 import { send, withQuery } from '../lib/api.ts';
 import { useWorkspace } from '../lib/context.ts';
 import { counted } from '../lib/format.ts';
 import { href, navigate, useQuery } from '../lib/router.ts';
 import { usePaged } from '../lib/use-load.ts';
-import type { Connection, NextStep, Tenant } from '../lib/wire.ts';
 import { Button } from '../ui/button.tsx';
 import { FormDialog } from '../ui/dialog.tsx';
 import { Filter, Search } from '../ui/fields.tsx';
@@ -13,29 +14,7 @@ import { Icon } from '../ui/icon.tsx';
 import { Card, Page, Time } from '../ui/layout.tsx';
 import { Expiry, Health } from '../ui/parts.tsx';
 import { PagedTable } from '../ui/table.tsx';
-import { TenantFields, tenantBody } from './tenant/settings.tsx';
-
-interface Concern {
-  code: string;
-  severity: 'error' | 'warning' | 'info';
-  message: string;
-  next_steps: NextStep[];
-}
-
-interface Standing {
-  tenant_id: string;
-  name: string;
-  default_connection: Connection | null;
-  last_backup: { id: string; complete: boolean; created_at: string } | null;
-  last_sync:
-    | (Record<'added' | 'modified' | 'removed', number> & {
-        run_id: string;
-        outcome: string;
-        baseline: boolean;
-      })
-    | null;
-  attention: Concern[];
-}
+import { tenantBody, TenantFields } from './tenant/settings.tsx';
 
 const LOOKS = {
   blocked: ['blocked', 'lock'],
@@ -44,7 +23,12 @@ const LOOKS = {
   info: ['info', 'info'],
 } as const;
 
-function ConcernLine({ code, severity, message, next_steps: [step] }: Concern): VNode {
+function ConcernLine({
+  code,
+  severity,
+  message,
+  next_steps: [step],
+}: StandingView['attention'][number]): VNode {
   const [tone, icon] = LOOKS[code === 'connection_unusable' ? 'blocked' : severity];
   return (
     <div class={`concern ${tone}`}>
@@ -56,7 +40,7 @@ function ConcernLine({ code, severity, message, next_steps: [step] }: Concern): 
   );
 }
 
-function Concerns({ attention }: Standing): VNode {
+function Concerns({ attention }: StandingView): VNode {
   // While the connection is unusable, nothing else can be mended.
   const isBlocked = attention[0]?.code === 'connection_unusable';
   if (attention.length === 0) return <span class="muted">Nothing</span>;
@@ -69,7 +53,7 @@ function Concerns({ attention }: Standing): VNode {
   );
 }
 
-function Drift({ last_sync }: Standing): VNode {
+function Drift({ last_sync }: StandingView): VNode {
   const { path } = useWorkspace();
   if (!last_sync) return <span class="muted">–</span>;
   const { added, modified, removed, baseline, outcome, run_id } = last_sync;
@@ -80,7 +64,7 @@ function Drift({ last_sync }: Standing): VNode {
   return <a href={href(`${path}/runs/${run_id}`)}>{counted(changes, 'change')}</a>;
 }
 
-function LastBackup({ last_backup }: Standing): VNode {
+function LastBackup({ last_backup }: StandingView): VNode {
   const { path } = useWorkspace();
   if (!last_backup) return <Time />;
   return (
@@ -93,7 +77,7 @@ function LastBackup({ last_backup }: Standing): VNode {
 function RegisterTenant(): VNode {
   const { path, tenants } = useWorkspace();
   const register = async (entered: Entered): Promise<void> => {
-    const { id } = await send<Tenant>('POST', `${path}/tenants`, tenantBody(entered));
+    const { id } = await send<TenantView>('POST', `${path}/tenants`, tenantBody(entered));
     tenants.reload();
     navigate(href(`${path}/tenants/${id}`));
   };
@@ -120,7 +104,7 @@ const SHOW = [
 export function Fleet(): VNode {
   const { path, name } = useWorkspace();
   const [search, attention] = [useQuery('search'), useQuery('attention')];
-  const paged = usePaged<Standing>(withQuery(`${path}/fleet`, { search, attention }), 100);
+  const paged = usePaged<StandingView>(withQuery(`${path}/fleet`, { search, attention }), 100);
   const { total, needing_attention = 0 } = paged.value ?? {};
   const needing = needing_attention.toLocaleString('en');
   const figures =

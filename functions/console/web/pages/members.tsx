@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
+import type { MemberView } from '../../../../shared/core/access/replies.ts';
 import { send } from '../lib/api.ts';
 import { useSession, useWorkspace } from '../lib/context.ts';
 import { words } from '../lib/format.ts';
 import { usePaged } from '../lib/use-load.ts';
-import type { Role } from '../lib/wire.ts';
 import { FormDialog, RemovalDialog } from '../ui/dialog.tsx';
 import { Field, Select } from '../ui/fields.tsx';
 import { Card, Page } from '../ui/layout.tsx';
@@ -18,7 +18,7 @@ const ROLES = [
 export function Members(): VNode {
   const { path } = useWorkspace();
   const session = useSession();
-  const paged = usePaged<{ oid: string; role: Role }>(`${path}/members`);
+  const paged = usePaged<MemberView>(`${path}/members`);
   const change = async (method: string, oid: string, body?: object): Promise<void> => {
     await send(method, `${path}/members/${encodeURIComponent(oid)}`, body);
     paged.reload();

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
-import { type Identity, keepToken } from '../lib/identity.ts';
+import type { Identity } from '../lib/identity.ts';
+import { keepToken } from '../lib/open-identity.ts';
 import { Button } from '../ui/button.tsx';
 import { Field } from '../ui/fields.tsx';
 import { type Entered, Form } from '../ui/form.tsx';

@@ -1,5 +1,10 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import type {
+  DeliveryView,
+  NewWebhookView,
+  WebhookView,
+} from '../../../../shared/features/webhooks/index.ts';
 import { send } from '../lib/api.ts';
 import { useWorkspace } from '../lib/context.ts';
 import { words } from '../lib/format.ts';
@@ -12,22 +17,6 @@ import type { Entered } from '../ui/form.tsx';
 import { Card, Page, Time } from '../ui/layout.tsx';
 import { Notice } from '../ui/notice.tsx';
 import { PagedTable } from '../ui/table.tsx';
-
-interface Webhook {
-  id: string;
-  name: string;
-  format: string;
-  events: string[];
-  signing_key?: string | null;
-}
-
-interface Delivery {
-  event: { data: { title: string } };
-  status: string;
-  attempts: { status: number | null; error: string | null }[];
-  next_attempt_at: string | null;
-  created_at: string;
-}
 
 const EVENTS = [
   'run.blocked',
@@ -44,7 +33,7 @@ const FORMATS = [
 ] as const;
 
 function Deliveries({ path }: { path: string }): VNode {
-  const paged = usePaged<Delivery>(`${path}/deliveries`, 20);
+  const paged = usePaged<DeliveryView>(`${path}/deliveries`, 20);
   return (
     <>
       <div class="row">
@@ -70,13 +59,13 @@ function Deliveries({ path }: { path: string }): VNode {
 
 export function Webhooks(): VNode {
   const path = `${useWorkspace().path}/webhooks`;
-  const paged = usePaged<Webhook>(path);
-  const [added, setAdded] = useState<Webhook>();
+  const paged = usePaged<WebhookView>(path);
+  const [added, setAdded] = useState<NewWebhookView>();
   const create = async (entered: Entered): Promise<void> => {
     const [name, url, format] = ['name', 'url', 'format'].map((field) => entered.text(field));
     const events = entered.data.getAll('events');
     if (events.length === 0) throw new Error('Choose at least one event.');
-    setAdded(await send<Webhook>('POST', path, { name, url, format, events }));
+    setAdded(await send<NewWebhookView>('POST', path, { name, url, format, events }));
     paged.reload();
   };
   const add = (

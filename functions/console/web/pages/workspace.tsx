@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
+import type { TenantView } from '../../../../shared/connections/replies.ts';
 import { getAll } from '../lib/api.ts';
-import { PLATFORM, WorkspaceContext } from '../lib/context.ts';
+import { PLATFORM, WorkspaceContext, type WorkspaceEntry } from '../lib/context.ts';
 import { usePlace } from '../lib/router.ts';
 import { useLoad } from '../lib/use-load.ts';
-import type { Tenant, Workspace } from '../lib/wire.ts';
 import { Button } from '../ui/button.tsx';
 import { Notice } from '../ui/notice.tsx';
 import { NotFound } from '../ui/states.tsx';
@@ -35,12 +35,12 @@ const details = new Map([
   ['backups', BackupPage],
 ]);
 
-export function WorkspacePages({ workspace }: { workspace: Workspace }): VNode {
+export function WorkspacePages({ workspace }: { workspace: WorkspaceEntry }): VNode {
   const [, , section = '', id] = usePlace().segments;
   const path = `/workspaces/${workspace.slug}`;
   const tenants = useLoad(path, async (signal) => {
     const both = [false, true].map((is) =>
-      getAll<Tenant>(`${path}/tenants?archived=${is}`, signal),
+      getAll<TenantView>(`${path}/tenants?archived=${is}`, signal),
     );
     return new Map((await Promise.all(both)).flat().map((tenant) => [tenant.id, tenant]));
   });

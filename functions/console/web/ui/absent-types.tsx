@@ -1,15 +1,20 @@
 import type { VNode } from 'preact';
+import type { BackupView } from '../../../../shared/features/backups/index.ts';
 import { useTypeLabel } from '../lib/context.ts';
 import { counted } from '../lib/format.ts';
-import type { AbsentType } from '../lib/wire.ts';
 import { Card } from './layout.tsx';
 import { Table } from './table.tsx';
 
+type AbsentTypeView = Pick<
+  BackupView['collections'][number],
+  'collection' | 'message' | 'missing_permissions'
+>;
+
 interface GroupProps {
   title: string;
-  types: readonly AbsentType[];
+  types: readonly AbsentTypeView[];
   heading: string;
-  explain: (type: AbsentType) => string | undefined;
+  explain: (type: AbsentTypeView) => string | undefined;
 }
 
 function Group({ title, types, heading, explain }: GroupProps): VNode | null {
@@ -31,7 +36,7 @@ function Group({ title, types, heading, explain }: GroupProps): VNode | null {
 }
 
 /** Folded, because nothing here needs a person. */
-export function AbsentTypes({ types }: { types: readonly AbsentType[] }): VNode | null {
+export function AbsentTypes({ types }: { types: readonly AbsentTypeView[] }): VNode | null {
   if (types.length === 0) return null;
   return (
     <Card>

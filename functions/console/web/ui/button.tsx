@@ -1,8 +1,8 @@
 import type { ComponentChildren, VNode } from 'preact';
+import type { Role } from '../../../../shared/core/access/roles.ts';
 import type { LinkKey } from '../../../../shared/core/links.ts';
 import { useRefusal } from '../lib/context.ts';
 import { useAction } from '../lib/use-load.ts';
-import type { Role } from '../lib/wire.ts';
 
 export interface ButtonProps {
   kind?: 'primary' | 'danger' | 'quiet';

@@ -1,7 +1,8 @@
 import type { VNode } from 'preact';
+import type { Json } from '../../../../shared/core/json.ts';
+import type { Difference } from '../../../../shared/intune/compare/diff-values.ts';
 import { counted } from '../lib/format.ts';
 import { decodedText, type Line, type Row, sideBySide } from '../lib/side-by-side.ts';
-import type { Difference, Json } from '../lib/wire.ts';
 
 function shown(value: Json): string | null {
   if (value === null) return null;

@@ -111,7 +111,7 @@ const TYPING_PAUSE_MS = 250;
 
 export function Search({ label }: { label: string }): VNode {
   const initial = useRef(useQuery('search')).current;
-  const timer = useRef(0);
+  const timer = useRef<ReturnType<typeof setTimeout> | undefined>(undefined);
   const search = (input: HTMLInputElement): void => {
     clearTimeout(timer.current);
     timer.current = setTimeout(

@@ -1,9 +1,12 @@
 /** Small pieces that several pages show. */
 import type { VNode } from 'preact';
+import type { ConnectionView } from '../../../../shared/connections/replies.ts';
+import type { Actor } from '../../../../shared/core/access/roles.ts';
+import type { NextStep } from '../../../../shared/core/links.ts';
+import type { ItemProblemView } from '../../../../shared/runs/replies.ts';
 import { useSession, useWorkspace } from '../lib/context.ts';
 import { words } from '../lib/format.ts';
 import { href } from '../lib/router.ts';
-import type { Actor, Connection, ItemProblem, NextStep } from '../lib/wire.ts';
 import { Badge } from './badge.tsx';
 import type { Options } from './fields.tsx';
 import { Icon } from './icon.tsx';
@@ -51,7 +54,7 @@ export function Who({ actor }: { actor: Actor }): VNode {
   return actor.id === me.oid ? <>You</> : <code>{actor.id}</code>;
 }
 
-export function Health({ connection }: { connection: Connection | null }): VNode {
+export function Health({ connection }: { connection: ConnectionView | null }): VNode {
   if (!connection) return <Badge state="blocked" label="Not set up" />;
   if (!connection.enabled) return <Badge state="disabled" />;
   if (!connection.credential) return <Badge state="blocked" label="No credential" />;
@@ -59,7 +62,7 @@ export function Health({ connection }: { connection: Connection | null }): VNode
   return <Badge state={status} label={status === 'unknown' ? 'Not checked' : undefined} />;
 }
 
-export function Expiry({ connection }: { connection: Connection | null }): VNode {
+export function Expiry({ connection }: { connection: ConnectionView | null }): VNode {
   const credential = connection?.credential;
   if (!credential) return <span class="muted">–</span>;
   if (!connection.credential_expiring) {
@@ -73,7 +76,7 @@ export function Expiry({ connection }: { connection: Connection | null }): VNode
   );
 }
 
-export function Problems({ problems }: { problems: readonly ItemProblem[] }): VNode {
+export function Problems({ problems }: { problems: readonly ItemProblemView[] }): VNode {
   return (
     <>
       {problems.map(({ code, message, severity }) =>

@@ -17,7 +17,7 @@ const MAX_ZIP_ENTRIES = 65_535;
 export function exportBackup(snapshot: Snapshot, about: JsonObject): Uint8Array {
   const names = new FileNames();
   const entries: Record<string, Uint8Array> = {};
-  const files: format.Manifest['files'] = [];
+  const files: format.ExportManifest['files'] = [];
   const add = (collection: string, name: string, value: unknown): void => {
     const path = names.next(collection, name);
     const bytes = readable(value);
@@ -39,7 +39,7 @@ export function exportBackup(snapshot: Snapshot, about: JsonObject): Uint8Array 
     throw new Problem(409, 'backup_too_large', detail);
   }
 
-  const manifest: Omit<format.Manifest, 'checksum'> = {
+  const manifest: Omit<format.ExportManifest, 'checksum'> = {
     format: format.MANIFEST_FORMAT,
     version: format.EXPORT_VERSION,
     backup: about,

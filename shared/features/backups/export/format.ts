@@ -56,12 +56,12 @@ export const manifestSchema = z.object({
 });
 
 export type ItemFile = z.infer<typeof itemFileSchema>;
-export type Manifest = z.infer<typeof manifestSchema>;
+export type ExportManifest = z.infer<typeof manifestSchema>;
 
 export function sha256(data: Uint8Array | string): string {
   return createHash('sha256').update(data).digest('hex');
 }
 
-export function checksumOf(manifest: Omit<Manifest, 'checksum'>): string {
+export function checksumOf(manifest: Omit<ExportManifest, 'checksum'>): string {
   return sha256(stableStringify({ ...manifest, checksum: undefined }));
 }

@@ -1,7 +1,16 @@
 import type { z } from 'zod';
 import { FileError } from '../../../core/files/file-error.ts';
 import { isJsonObject, type Json } from '../../../core/json.ts';
-import * as format from '../../backups/export/format.ts';
+import {
+  checksumOf,
+  type ExportManifest,
+  ITEM_FORMAT,
+  itemFileSchema,
+  MANIFEST_FORMAT,
+  MANIFEST_NAME,
+  manifestSchema,
+  sha256,
+} from '../../backups/index.ts';
 import type { Document } from './documents.ts';
 import type { FileReports } from './file-reports.ts';
 import type { ImportedItem } from './imported-item.ts';
@@ -9,7 +18,7 @@ import type { SourceFile } from './upload.ts';
 
 /** Reads this product's own exports, and holds each file to its manifest. */
 export class OwnExports {
-  readonly manifests: format.Manifest[] = [];
+  readonly manifests: ExportManifest[] = [];
   readonly items: [SourceFile, ImportedItem][] = [];
   readonly #checksumOfPath = new Map<string, string>();
   readonly #listed = new Set<string>();
@@ -21,8 +30,8 @@ export class OwnExports {
   addDocument(document: Document): boolean {
     const values = document.values.flat();
     const kind = isJsonObject(values[0]) ? values[0].format : undefined;
-    if (kind === format.MANIFEST_FORMAT) this.#addManifest(document.file, values[0]);
-    else if (kind === format.ITEM_FORMAT) this.#addItems(document.file, values);
+    if (kind === MANIFEST_FORMAT) this.#addManifest(document.file, values[0]);
+    else if (kind === ITEM_FORMAT) this.#addItems(document.file, values);
     else return false;
     return true;
   }
@@ -32,10 +41,10 @@ export class OwnExports {
     const expected = this.#checksumOfPath.get(file.path);
     if (expected === undefined) return;
     this.#seen.add(expected);
-    if (format.sha256(file.read()) !== expected) {
+    if (sha256(file.read()) !== expected) {
       throw new FileError(
         'The file does not match its checksum in the manifest: it was changed after the export. ' +
-          `To import changes made on purpose, leave out ${format.MANIFEST_NAME}.`,
+          `To import changes made on purpose, leave out ${MANIFEST_NAME}.`,
       );
     }
   }
@@ -48,8 +57,8 @@ export class OwnExports {
   }
 
   #addManifest(file: SourceFile, value: Json | undefined): void {
-    const manifest = parsed(format.manifestSchema, value);
-    if (format.checksumOf(manifest) !== manifest.checksum) {
+    const manifest = parsed(manifestSchema, value);
+    if (checksumOf(manifest) !== manifest.checksum) {
       throw new FileError('The manifest does not match its own checksum: it was changed.');
     }
     this.manifests.push(manifest);
@@ -66,7 +75,7 @@ export class OwnExports {
 
   #addItems(file: SourceFile, values: readonly Json[]): void {
     // By content, because a file may have been renamed or sent without its folder.
-    const checksum = format.sha256(file.read());
+    const checksum = sha256(file.read());
     if (this.manifests.length > 0 && !this.#listed.has(checksum)) {
       throw new FileError(
         'The manifest lists no file with this checksum: it was added or changed.',
@@ -74,7 +83,7 @@ export class OwnExports {
     }
     this.#seen.add(checksum);
     const note = this.manifests.length > 0 ? [] : ['Without a manifest it could not be verified.'];
-    for (const entry of values.map((value) => parsed(format.itemFileSchema, value))) {
+    for (const entry of values.map((value) => parsed(itemFileSchema, value))) {
       const { collection, name, content, assignments, problems, revision } = entry;
       const item = {
         collection,

@@ -1,10 +1,14 @@
 import type { VNode } from 'preact';
+import type {
+  Backup,
+  BackupItemView,
+  BackupView,
+} from '../../../../../shared/features/backups/index.ts';
 import { download, send, withQuery } from '../../lib/api.ts';
 import { useTypeLabel, useWorkspace } from '../../lib/context.ts';
 import { counted, dateTime } from '../../lib/format.ts';
 import { href, navigate, useQuery } from '../../lib/router.ts';
 import { useGet, usePaged } from '../../lib/use-load.ts';
-import type { Backup, BackupItem } from '../../lib/wire.ts';
 import { AbsentTypes } from '../../ui/absent-types.tsx';
 import { Badge } from '../../ui/badge.tsx';
 import { Button } from '../../ui/button.tsx';
@@ -72,7 +76,7 @@ function Gaps({ backup }: { backup: Backup }): VNode {
 function Items({ backup }: { backup: Backup }): VNode {
   const typeLabel = useTypeLabel();
   const path = `${useWorkspace().path}/backups/${backup.id}/items?include=content`;
-  const paged = usePaged<BackupItem>(withQuery(path, { collection: useQuery('collection') }));
+  const paged = usePaged<BackupItemView>(withQuery(path, { collection: useQuery('collection') }));
   const types = backup.collections
     .filter(({ count }) => count > 0)
     .map(({ collection, count }) => [collection, `${typeLabel(collection)} (${count})`] as const);
@@ -105,7 +109,7 @@ function Items({ backup }: { backup: Backup }): VNode {
 export function BackupPage({ id }: { id: string }): VNode {
   const { path } = useWorkspace();
   return (
-    <When page loaded={useGet<Backup>(`${path}/backups/${id}`)}>
+    <When page loaded={useGet<BackupView>(`${path}/backups/${id}`)}>
       {(backup) => (
         <Page
           title={`${KINDS[backup.kind]} of ${dateTime(backup.created_at)}`}

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
+import type { BackupView } from '../../../../../shared/features/backups/index.ts';
 import { download, withQuery } from '../../lib/api.ts';
 import { useWorkspace } from '../../lib/context.ts';
 import { dateTime } from '../../lib/format.ts';
 import { href, useQuery } from '../../lib/router.ts';
 import { usePaged } from '../../lib/use-load.ts';
-import type { Backup } from '../../lib/wire.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { Button } from '../../ui/button.tsx';
 import { Filter } from '../../ui/fields.tsx';
@@ -16,7 +16,9 @@ import { ImportZone } from './import.tsx';
 
 export function Backups(): VNode {
   const { path } = useWorkspace();
-  const paged = usePaged<Backup>(withQuery(`${path}/backups`, { tenant_id: useQuery('tenant') }));
+  const paged = usePaged<BackupView>(
+    withQuery(`${path}/backups`, { tenant_id: useQuery('tenant') }),
+  );
   const tenants = [['', 'Any'] as const, ...useTenantOptions()];
   return (
     <Page title="Backups" lead="Open one to browse it or to restore from it.">

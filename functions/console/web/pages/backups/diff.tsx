@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
+import type { BackupView, ItemChangeView } from '../../../../../shared/features/backups/index.ts';
 import { withQuery } from '../../lib/api.ts';
 import { useTypeLabel, useWorkspace } from '../../lib/context.ts';
 import { href, setQuery, useQuery } from '../../lib/router.ts';
 import { usePaged } from '../../lib/use-load.ts';
-import type { Backup, Difference } from '../../lib/wire.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { Differences } from '../../ui/differences.tsx';
 import { Select } from '../../ui/fields.tsx';
@@ -13,18 +13,13 @@ import { Empty, When } from '../../ui/states.tsx';
 import { Pager } from '../../ui/table.tsx';
 import { useBackupChoices, useBackupName } from './choices.ts';
 
-interface Change {
-  collection: string;
-  name: string;
-  change: string;
-  differences: Difference[];
-  note?: string;
-}
-
 function Changes({ from, to }: { from: string; to: string }): VNode {
-  const paged = usePaged<Change>(withQuery(`${useWorkspace().path}/diff`, { from, to }));
+  const paged = usePaged<ItemChangeView>(withQuery(`${useWorkspace().path}/diff`, { from, to }));
   const typeLabel = useTypeLabel();
-  const card = ({ collection, name, change, differences, note }: Change, index: number): VNode => (
+  const card = (
+    { collection, name, change, differences, note }: ItemChangeView,
+    index: number,
+  ): VNode => (
     <Card key={index}>
       <div class="row">
         <Badge state={change} />
@@ -47,9 +42,9 @@ function Changes({ from, to }: { from: string; to: string }): VNode {
   );
 }
 
-function backupBefore(backups: readonly Backup[], id: string): string {
+function backupBefore(backups: readonly BackupView[], id: string): string {
   const later = backups.find((one) => one.id === id);
-  const isEarlier = ({ kind, tenant_id, created_at }: Backup): boolean =>
+  const isEarlier = ({ kind, tenant_id, created_at }: BackupView): boolean =>
     kind === 'backup' && tenant_id === later?.tenant_id && created_at < later.created_at;
   return backups.find(isEarlier)?.id ?? '';
 }

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
+import type { RunView } from '../../../../../shared/runs/replies.ts';
 import { send } from '../../lib/api.ts';
 import { useRefusal, useWorkspace } from '../../lib/context.ts';
 import { showRun } from '../../lib/operations.ts';
 import { useAction } from '../../lib/use-load.ts';
-import type { Run } from '../../lib/wire.ts';
 import { Button } from '../../ui/button.tsx';
 import { Notice } from '../../ui/notice.tsx';
 
@@ -47,7 +47,7 @@ export function ImportZone(): VNode {
     if (files.length === 0) throw new Error('That held no files.');
     const form = new FormData();
     for (const [name, file] of files) form.append('files', file, name);
-    showRun(await send<Run>('POST', `${path}/imports`, form));
+    showRun(await send<RunView>('POST', `${path}/imports`, form));
   };
   const choose = (folder: boolean): void => {
     if (!input.current) return;

@@ -1,11 +1,12 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import type { ConsentView } from '../../../../../shared/connections/replies.ts';
+import type { RunView } from '../../../../../shared/runs/replies.ts';
 import { get } from '../../lib/api.ts';
 import { useTenant, useWorkspace } from '../../lib/context.ts';
 import { isActive, startAndShow, startOperation } from '../../lib/operations.ts';
 import { stepTarget } from '../../lib/steps.ts';
 import { useGet, useLoad } from '../../lib/use-load.ts';
-import type { Run } from '../../lib/wire.ts';
 import { Button } from '../../ui/button.tsx';
 import { FormDialog } from '../../ui/dialog.tsx';
 import { Field } from '../../ui/fields.tsx';
@@ -19,7 +20,7 @@ import type { ConnectionProps } from './credential.tsx';
 export function ConsentCard({ connection, path }: ConnectionProps): VNode {
   const clientId = connection.credential?.client_id;
   const { value, error } = useLoad(`${path} ${clientId}`, async (signal) =>
-    clientId ? get<{ url: string; redirect_uri: string }>(`${path}/consent-url`, { signal }) : null,
+    clientId ? get<ConsentView>(`${path}/consent-url`, { signal }) : null,
   );
   const step = 'connection.grant_consent';
   const obstacle = clientId ? error?.message : 'Set the credential first. It names the app.';
@@ -81,7 +82,7 @@ export function RotationCard({ connection }: ConnectionProps): VNode {
 }
 
 function HealthReport({ runId, onEnd }: { runId: string; onEnd?: () => void }): VNode {
-  const loaded = useGet<Run>(`${useWorkspace().path}/runs/${runId}`, isActive);
+  const loaded = useGet<RunView>(`${useWorkspace().path}/runs/${runId}`, isActive);
   const hasEnded = loaded.value?.status === 'completed';
   useEffect(() => {
     if (hasEnded) onEnd?.();

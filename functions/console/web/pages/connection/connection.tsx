@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
+import type { ConnectionView } from '../../../../../shared/connections/replies.ts';
 import { send } from '../../lib/api.ts';
 import { useTenant, useWorkspace } from '../../lib/context.ts';
 import { href, navigate } from '../../lib/router.ts';
 import { stepTarget, useStep } from '../../lib/steps.ts';
 import { useGet } from '../../lib/use-load.ts';
-import type { Connection } from '../../lib/wire.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { Button } from '../../ui/button.tsx';
 import { FormDialog, RemovalDialog } from '../../ui/dialog.tsx';
@@ -102,7 +102,7 @@ export function ConnectionPage({ id }: { id: string }): VNode {
   const workspace = useWorkspace();
   const tenant = useTenant();
   const path = `${tenant.path}/connections/${id}`;
-  const loaded = useGet<Connection>(path);
+  const loaded = useGet<ConnectionView>(path);
   const onChanged = (): void => {
     loaded.reload();
     tenant.reload();

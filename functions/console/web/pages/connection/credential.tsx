@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import type { ConnectionView } from '../../../../../shared/connections/replies.ts';
 import { send } from '../../lib/api.ts';
 import { useSession } from '../../lib/context.ts';
-import type { Connection } from '../../lib/wire.ts';
 import { Check, Field, Select } from '../../ui/fields.tsx';
 import { type Entered, Form } from '../../ui/form.tsx';
 import { Card } from '../../ui/layout.tsx';
@@ -13,12 +13,12 @@ const TYPES = [
   ['federated', 'Federated'],
 ] as const;
 
-export function credentialLabel({ credential }: Connection): string {
+export function credentialLabel({ credential }: ConnectionView): string {
   return TYPES.find(([type]) => type === credential?.type)?.[1] ?? 'None';
 }
 
 export interface ConnectionProps {
-  connection: Connection;
+  connection: ConnectionView;
   path: string;
   onChanged: () => void;
 }

@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import type { BackupItemView } from '../../../../../shared/features/backups/index.ts';
 import { useTypeLabel } from '../../lib/context.ts';
-import type { BackupItem } from '../../lib/wire.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { Button } from '../../ui/button.tsx';
 
 interface Props {
-  items: readonly BackupItem[];
+  items: readonly BackupItemView[];
   chosen: ReadonlySet<string>;
   onChange: (chosen: Set<string>) => void;
 }
@@ -14,7 +14,7 @@ interface Props {
 function TypeGroup({ label, items, chosen, onChange }: Props & { label: string }): VNode {
   const [isOpen, setOpen] = useState(false);
   const count = items.filter(({ id }) => chosen.has(id)).length;
-  const toggle = (some: readonly BackupItem[], isOn: boolean): void => {
+  const toggle = (some: readonly BackupItemView[], isOn: boolean): void => {
     const next = new Set(chosen);
     for (const { id } of some) next[isOn ? 'add' : 'delete'](id);
     onChange(next);

@@ -1,14 +1,15 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { get } from '../../lib/api.ts';
+import type { BackupView } from '../../../../../shared/features/backups/index.ts';
+import type { PreviewTerms } from '../../../../../shared/features/restore/index.ts';
+import type { RunView } from '../../../../../shared/runs/replies.ts';
+import { get, type List } from '../../lib/api.ts';
 import { useTenant, useWorkspace } from '../../lib/context.ts';
 import { counted, textOf } from '../../lib/format.ts';
 import { isActive, startAndShow } from '../../lib/operations.ts';
-import type { Terms } from '../../lib/restore-terms.ts';
 import { href, useQuery } from '../../lib/router.ts';
 import { useStep } from '../../lib/steps.ts';
 import { useGet, useLoad } from '../../lib/use-load.ts';
-import type { Backup, List, Run } from '../../lib/wire.ts';
 import { Field } from '../../ui/fields.tsx';
 import { Form } from '../../ui/form.tsx';
 import { Card } from '../../ui/layout.tsx';
@@ -40,7 +41,7 @@ const asSeen = (name: string): string =>
     .replaceAll(/\s+/g, ' ')
     .trim();
 
-function Confirmation({ run, onTyping }: { run: Run; onTyping: () => void }): VNode {
+function Confirmation({ run, onTyping }: { run: RunView; onTyping: () => void }): VNode {
   const { name, path } = useTenant();
   const [isNamed, setNamed] = useState(false);
   const { plan_id, create, update, cautions } = run.result ?? {};
@@ -79,12 +80,12 @@ function Confirmation({ run, onTyping }: { run: Run; onTyping: () => void }): VN
   );
 }
 
-function Source({ run }: { run: Run }): VNode {
+function Source({ run }: { run: RunView }): VNode {
   const path = `${useWorkspace().path}/backups/${textOf(run.parameters.backup_id)}`;
   const nameOf = useBackupName();
   const assignments = run.parameters.assignments === 'skip' ? 'without' : 'with';
   return (
-    <When loaded={useGet<Backup>(path)}>
+    <When loaded={useGet<BackupView>(path)}>
       {(backup) => (
         <p>
           From <a href={href(path)}>{nameOf(backup)}</a>, {assignments} assignments. A preview
@@ -97,7 +98,7 @@ function Source({ run }: { run: Run }): VNode {
 
 function Preview({ id }: { id: string }): VNode {
   const tenant = useTenant();
-  const loaded = useGet<Run>(`${useWorkspace().path}/runs/${encodeURIComponent(id)}`, isActive);
+  const loaded = useGet<RunView>(`${useWorkspace().path}/runs/${encodeURIComponent(id)}`, isActive);
   const [isConfirming, setConfirming] = useState(false);
   return (
     <>
@@ -113,7 +114,7 @@ function Preview({ id }: { id: string }): VNode {
       </div>
       <When loaded={loaded}>
         {(run) =>
-          run.type === 'restore.preview' && run.tenant_id === tenant.id ? (
+          'backup_id' in run.parameters && run.tenant_id === tenant.id ? (
             <>
               {(run.outcome !== 'succeeded' || run.message) && <Verdict run={run} />}
               <Source run={run} />
@@ -137,12 +138,13 @@ function Start(): VNode {
   const { path } = useWorkspace();
   const tenant = useTenant();
   const [backup_id, like, step] = [useQuery('backup'), useQuery('like'), useStep()];
-  const loaded = useLoad(`${backup_id} ${like} ${step}`, async (signal): Promise<Terms> => {
+  const loaded = useLoad(`${backup_id} ${like} ${step}`, async (signal): Promise<PreviewTerms> => {
     if (like)
-      return (await get<Run>(`${path}/runs/${encodeURIComponent(like)}`, { signal })).parameters;
+      return (await get<RunView>(`${path}/runs/${encodeURIComponent(like)}`, { signal }))
+        .parameters;
     if (!step) return { backup_id };
     const latest = `${path}/runs?tenant_id=${tenant.id}&type=restore.preview&limit=1`;
-    return (await get<List<Run>>(latest, { signal })).items[0]?.parameters ?? {};
+    return (await get<List<RunView>>(latest, { signal })).items[0]?.parameters ?? {};
   });
   return (
     <>

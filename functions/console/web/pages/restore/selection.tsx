@@ -1,18 +1,13 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import type { BackupItemView, BackupView } from '../../../../../shared/features/backups/index.ts';
+import type { PreviewTerms } from '../../../../../shared/features/restore/index.ts';
 import { getAll } from '../../lib/api.ts';
 import { useTenant, useWorkspace } from '../../lib/context.ts';
 import { startOperation } from '../../lib/operations.ts';
-import {
-  readMappings,
-  selectedBy,
-  selectionOf,
-  type Terms,
-  writeMappings,
-} from '../../lib/restore-terms.ts';
+import { readMappings, selectedBy, selectionOf, writeMappings } from '../../lib/restore-terms.ts';
 import { href, navigate } from '../../lib/router.ts';
 import { useLoad } from '../../lib/use-load.ts';
-import type { Backup, BackupItem } from '../../lib/wire.ts';
 import { Field, Select } from '../../ui/fields.tsx';
 import { type Entered, Form } from '../../ui/form.tsx';
 import { Card } from '../../ui/layout.tsx';
@@ -25,26 +20,26 @@ const ASSIGNMENTS = [
   ['skip', 'Leave them as they are'],
 ] as const;
 
-function SelectionForm({ backups, terms }: { backups: Backup[]; terms: Terms }): VNode {
+function SelectionForm({ backups, terms }: { backups: BackupView[]; terms: PreviewTerms }): VNode {
   const { path } = useWorkspace();
   const tenant = useTenant();
   const nameOf = useBackupName();
   // A backup that was asked for and is gone is not replaced by another.
-  const isWanted = ({ id, tenant_id, kind }: Backup): boolean =>
+  const isWanted = ({ id, tenant_id, kind }: BackupView): boolean =>
     terms.backup_id ? id === terms.backup_id : tenant_id === tenant.id && kind === 'backup';
   const [backup_id, setBackup] = useState(backups.find(isWanted)?.id ?? '');
   const loaded = useLoad(backup_id, async (signal) =>
-    backup_id ? getAll<BackupItem>(`${path}/backups/${backup_id}/items`, signal) : [],
+    backup_id ? getAll<BackupItemView>(`${path}/backups/${backup_id}/items`, signal) : [],
   );
   const [ticked, setTicked] = useState<Set<string>>();
   const items = loaded.value ?? [];
   const chosen = ticked ?? selectedBy(backup_id === terms.backup_id ? terms : {}, items);
 
   const preview = async (entered: Entered): Promise<void> => {
-    const parameters: Terms = {
+    const parameters: PreviewTerms = {
       backup_id,
       ...selectionOf(chosen, items),
-      assignments: entered.text('assignments'),
+      assignments: entered.text('assignments') === 'skip' ? 'skip' : 'restore',
       mappings: readMappings(entered.text('mappings')),
     };
     const { id } = await startOperation(tenant.path, { type: 'restore.preview', parameters });
@@ -96,7 +91,7 @@ function SelectionForm({ backups, terms }: { backups: Backup[]; terms: Terms }):
   );
 }
 
-export function Selection({ terms }: { terms: Terms }): VNode {
+export function Selection({ terms }: { terms: PreviewTerms }): VNode {
   const loaded = useBackupChoices([terms.backup_id ?? ''], useTenant().id);
   return (
     <Card>

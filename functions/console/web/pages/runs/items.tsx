@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { get, getAll } from '../../lib/api.ts';
+import type { RunItemView, RunView } from '../../../../../shared/runs/replies.ts';
+import { get, getAll, type List } from '../../lib/api.ts';
 import { useTypeLabel } from '../../lib/context.ts';
 import { counted, words } from '../../lib/format.ts';
 import { isActive, operationLabel, runPath } from '../../lib/operations.ts';
 import { stepTarget, useStep } from '../../lib/steps.ts';
 import { useLoad } from '../../lib/use-load.ts';
-import type { List, Run, RunItem } from '../../lib/wire.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { ViewDialog } from '../../ui/dialog.tsx';
 import { Differences } from '../../ui/differences.tsx';
@@ -20,19 +20,19 @@ import { Versions } from '../tenant/versions.tsx';
 const NEEDS_PERSON = 'needs_person';
 const NOTABLE = 'notable';
 
-const resultOf = ({ result, action, ready }: RunItem): string =>
+const resultOf = ({ result, action, ready }: RunItemView): string =>
   result ?? action ?? (ready ? 'ready' : 'not_ready');
 
-const nameOf = ({ name, file, type, legacy_id }: RunItem): string =>
+const nameOf = ({ name, file, type, legacy_id }: RunItemView): string =>
   name ?? file ?? (type ? operationLabel(type) : `Row ${legacy_id ?? 'without an id'}`);
 
 /** What needs a person comes first, and what is unchanged without remark last. */
-function urgencyOf(item: RunItem): number {
+function urgencyOf(item: RunItemView): number {
   if (item.next_steps.length > 0 || item.problems?.some(({ code }) => code === 'caution')) return 0;
   return resultOf(item) === 'unchanged' && !item.problems?.length ? 2 : 1;
 }
 
-function Name(item: RunItem): VNode {
+function Name(item: RunItemView): VNode {
   const typeLabel = useTypeLabel();
   const kind = item.collection ? typeLabel(item.collection) : words(item.object ?? '');
   return (
@@ -43,7 +43,7 @@ function Name(item: RunItem): VNode {
   );
 }
 
-function Details({ item, run }: { item: RunItem; run: Run }): VNode {
+function Details({ item, run }: { item: RunItemView; run: RunView }): VNode {
   const policies = `/workspaces/${run.workspace}/tenants/${run.tenant_id}/policies`;
   const { problems = [], missing_permissions = [], unverified_permissions = [] } = item;
   const differences = (item.differences ?? []).filter((one) => typeof one !== 'string');
@@ -76,13 +76,13 @@ function Details({ item, run }: { item: RunItem; run: Run }): VNode {
   );
 }
 
-const tagsOf = (item: RunItem): string[] => [
+const tagsOf = (item: RunItemView): string[] => [
   '',
   ...[NEEDS_PERSON, NOTABLE].slice(urgencyOf(item)),
   resultOf(item),
 ];
 
-function filtersOf(items: readonly RunItem[]): Options {
+function filtersOf(items: readonly RunItemView[]): Options {
   const counts = new Map<string, number>();
   for (const tag of items.flatMap(tagsOf)) counts.set(tag, (counts.get(tag) ?? 0) + 1);
   const names: Record<string, string> = {
@@ -95,14 +95,16 @@ function filtersOf(items: readonly RunItem[]): Options {
 }
 
 /** While the run is active this follows its first items. Afterwards it has them all. */
-export function RunItems({ run, title }: { run: Run; title?: string }): VNode | null {
+export function RunItems({ run, title }: { run: RunView; title?: string }): VNode | null {
   const path = `${runPath(run)}/items`;
   const isLive = isActive(run);
   const loaded = useLoad(
     `${path} ${isLive}`,
     async (signal) => {
-      if (isLive) return (await get<List<RunItem>>(path, { signal })).items;
-      return (await getAll<RunItem>(path, signal)).toSorted((a, b) => urgencyOf(a) - urgencyOf(b));
+      if (isLive) return (await get<List<RunItemView>>(path, { signal })).items;
+      return (await getAll<RunItemView>(path, signal)).toSorted(
+        (a, b) => urgencyOf(a) - urgencyOf(b),
+      );
     },
     () => isLive,
   );

@@ -1,7 +1,8 @@
 import type { VNode } from 'preact';
+import type { Json } from '../../../../../shared/core/json.ts';
+import type { RunView } from '../../../../../shared/runs/replies.ts';
 import { dateTime, words } from '../../lib/format.ts';
 import { isActive, stateOf } from '../../lib/operations.ts';
-import type { Json, Run } from '../../lib/wire.ts';
 import { AbsentTypes } from '../../ui/absent-types.tsx';
 import { lookOf } from '../../ui/badge.tsx';
 import { Card, Facts } from '../../ui/layout.tsx';
@@ -19,7 +20,7 @@ const HEADLINES: Record<string, string> = {
   running: 'Running…',
 };
 
-export function Verdict({ run }: { run: Run }): VNode {
+export function Verdict({ run }: { run: RunView }): VNode {
   const state = stateOf(run);
   const { done, total } = run.progress;
   const isStopping = isActive(run) && run.cancel_requested;
@@ -66,7 +67,7 @@ export function figuresOf(result: Record<string, Json>, within = ''): [string, s
   });
 }
 
-export function Figures({ run }: { run: Run }): VNode | null {
+export function Figures({ run }: { run: RunView }): VNode | null {
   const figures = figuresOf(run.result ?? {});
   if (figures.length === 0) return null;
   return (
@@ -78,12 +79,12 @@ export function Figures({ run }: { run: Run }): VNode | null {
   );
 }
 
-export function NotListed({ run }: { run: Run }): VNode {
+export function NotListed({ run }: { run: RunView }): VNode {
   const { not_available = [], could_also_protect = [] } = run.result ?? {};
   return <AbsentTypes types={[...not_available, ...could_also_protect]} />;
 }
 
-export function RunReport({ run }: { run: Run }): VNode {
+export function RunReport({ run }: { run: RunView }): VNode {
   return (
     <>
       <Verdict run={run} />

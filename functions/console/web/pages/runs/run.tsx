@@ -1,12 +1,19 @@
 import type { VNode } from 'preact';
+import type { RunView } from '../../../../../shared/runs/replies.ts';
 import { send, withQuery } from '../../lib/api.ts';
 import { useWorkspace } from '../../lib/context.ts';
 import { dateTime, textOf } from '../../lib/format.ts';
-import { isActive, operationRole, runPath, startAndShow, stateOf } from '../../lib/operations.ts';
+import {
+  isActive,
+  operationEntry,
+  operationRole,
+  runPath,
+  startAndShow,
+  stateOf,
+} from '../../lib/operations.ts';
 import { href } from '../../lib/router.ts';
 import { stepTarget } from '../../lib/steps.ts';
 import { useGet } from '../../lib/use-load.ts';
-import type { Run } from '../../lib/wire.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { Button } from '../../ui/button.tsx';
 import { FormDialog, ViewDialog } from '../../ui/dialog.tsx';
@@ -16,16 +23,15 @@ import { When } from '../../ui/states.tsx';
 import { RunReport } from './report.tsx';
 import { runTitle, timeTaken } from './runs.tsx';
 
-function Retry({ run }: { run: Run }): VNode {
+function Retry({ run }: { run: RunView }): VNode {
   const { path } = useWorkspace();
   const { type, parameters } = run;
   const tenant = `${path}/tenants/${run.tenant_id}`;
   // An upload is not kept, and a plan runs once, so these begin again where they began.
-  const elsewhere = {
-    'backup.import': `${path}/backups`,
-    'cutover.backfill': path,
-    'restore.execute': withQuery(`${tenant}/restore`, { like: textOf(parameters.plan_id) }),
-  }[type];
+  const { on_tenant, platform_wide } = operationEntry(type) ?? {};
+  const like = textOf(parameters.plan_id);
+  const uploadPage = platform_wide ? path : `${path}/backups`;
+  const elsewhere = on_tenant ? like && withQuery(`${tenant}/restore`, { like }) : uploadPage;
   if (elsewhere) {
     return (
       <a class="button" href={href(elsewhere)} {...stepTarget('run.retry')}>
@@ -49,7 +55,7 @@ function Retry({ run }: { run: Run }): VNode {
 }
 
 /** Links to what the run made. */
-function Products({ run }: { run: Run }): VNode {
+function Products({ run }: { run: RunView }): VNode {
   const { path } = useWorkspace();
   const { backup_id, safety_backup_id, plan_id } = run.result ?? {};
   const link = (text: string, to: string): VNode => (
@@ -67,7 +73,7 @@ function Products({ run }: { run: Run }): VNode {
   );
 }
 
-export function CancelRun({ run, onDone }: { run: Run; onDone: () => void }): VNode {
+export function CancelRun({ run, onDone }: { run: RunView; onDone: () => void }): VNode {
   return (
     <FormDialog
       title="Cancel this run?"
@@ -82,7 +88,7 @@ export function CancelRun({ run, onDone }: { run: Run; onDone: () => void }): VN
   );
 }
 
-function RunFacts({ run }: { run: Run }): VNode {
+function RunFacts({ run }: { run: RunView }): VNode {
   const { path } = useWorkspace();
   const connection = run.context.provider_connection_id;
   const connectionPath = `${path}/tenants/${run.tenant_id}/connections/${connection}`;
@@ -108,7 +114,7 @@ function RunFacts({ run }: { run: Run }): VNode {
 
 export function RunPage({ id }: { id: string }): VNode {
   const { path } = useWorkspace();
-  const loaded = useGet<Run>(`${path}/runs/${id}`, isActive);
+  const loaded = useGet<RunView>(`${path}/runs/${id}`, isActive);
   return (
     <When page loaded={loaded}>
       {(run) => (

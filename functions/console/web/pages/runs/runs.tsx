@@ -1,17 +1,17 @@
 import type { VNode } from 'preact';
+import type { RunView } from '../../../../../shared/runs/replies.ts';
 import { withQuery } from '../../lib/api.ts';
 import { useWorkspace } from '../../lib/context.ts';
 import { duration, words } from '../../lib/format.ts';
 import {
   isActive,
   operationLabel,
-  operationTypes,
+  operationOptions,
   runPath,
   stateOf,
 } from '../../lib/operations.ts';
 import { href, useQuery } from '../../lib/router.ts';
 import { type Paged, usePaged } from '../../lib/use-load.ts';
-import type { Run } from '../../lib/wire.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { Button } from '../../ui/button.tsx';
 import { Filter, type Options } from '../../ui/fields.tsx';
@@ -20,13 +20,13 @@ import { TenantLink, useTenantOptions } from '../../ui/parts.tsx';
 import { PagedTable } from '../../ui/table.tsx';
 import { figuresOf } from './report.tsx';
 
-export const runTitle = ({ type, parameters }: Run): string =>
+export const runTitle = ({ type, parameters }: RunView): string =>
   operationLabel(type) + (parameters.dry_run ? ' (dry run)' : '');
 
-export const timeTaken = ({ started_at, completed_at }: Run): string | null =>
+export const timeTaken = ({ started_at, completed_at }: RunView): string | null =>
   started_at && completed_at && duration(started_at, completed_at);
 
-function summaryOf(run: Run): string {
+function summaryOf(run: RunView): string {
   const { done, total } = run.progress;
   if (isActive(run)) return run.waiting?.reason ?? (total > 0 ? `${done} of ${total}` : '');
   const figures = figuresOf(run.result ?? {}).slice(0, 4);
@@ -34,7 +34,7 @@ function summaryOf(run: Run): string {
 }
 
 interface RunTableProps {
-  paged: Paged<Run>;
+  paged: Paged<RunView>;
   empty: string;
   withTenant?: boolean;
 }
@@ -48,7 +48,7 @@ export function RunTable({ paged, empty, withTenant }: RunTableProps): VNode {
       empty={empty}
       columns={{
         Operation: (run) => <a href={href(runPath(run))}>{runTitle(run)}</a>,
-        ...(withTenant && { Tenant: (run: Run) => <TenantLink id={run.tenant_id} /> }),
+        ...(withTenant && { Tenant: (run: RunView) => <TenantLink id={run.tenant_id} /> }),
         Outcome: (run) => <Badge state={stateOf(run)} />,
         Started: (run) => <Time at={run.created_at} />,
         Details: (run) => summaryOf(run) && <p class="muted">{summaryOf(run)}</p>,
@@ -65,12 +65,6 @@ const OUTCOMES: Options = [
     (outcome) => [outcome, words(outcome)] as const,
   ),
 ];
-const TYPES: Options = [
-  ANY,
-  ...operationTypes
-    .filter((type) => type !== 'cutover.backfill')
-    .map((type) => [type, operationLabel(type)] as const),
-];
 
 export function Runs(): VNode {
   const { path } = useWorkspace();
@@ -79,7 +73,7 @@ export function Runs(): VNode {
     type: useQuery('type'),
     outcome: useQuery('outcome'),
   };
-  const paged = usePaged<Run>(withQuery(`${path}/runs`, filters), 50, isActive);
+  const paged = usePaged<RunView>(withQuery(`${path}/runs`, filters), 50, isActive);
   const isFiltered = Object.values(filters).some(Boolean);
   return (
     <Page
@@ -91,7 +85,11 @@ export function Runs(): VNode {
         actions={
           <>
             <Filter label="Tenant" name="tenant" options={[ANY, ...useTenantOptions()]} />
-            <Filter label="Operation" name="type" options={TYPES} />
+            <Filter
+              label="Operation"
+              name="type"
+              options={[ANY, ...operationOptions(({ platform_wide }) => !platform_wide)]}
+            />
             <Filter label="Outcome" name="outcome" options={OUTCOMES} />
           </>
         }

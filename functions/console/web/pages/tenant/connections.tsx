@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
+import type { ConnectionView } from '../../../../../shared/connections/replies.ts';
 import { send } from '../../lib/api.ts';
 import { useTenant } from '../../lib/context.ts';
 import { href, navigate } from '../../lib/router.ts';
 import { placeOf, useStep } from '../../lib/steps.ts';
 import { useAll } from '../../lib/use-load.ts';
-import type { Connection } from '../../lib/wire.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { Button, type ButtonProps } from '../../ui/button.tsx';
 import { FormDialog } from '../../ui/dialog.tsx';
@@ -22,7 +22,7 @@ export function AddConnection(button: Pick<ButtonProps, 'kind' | 'step'>): VNode
   const tenant = useTenant();
   const add = async (entered: Entered): Promise<void> => {
     const body = { provider: MICROSOFT, display_name: entered.text('display_name') };
-    const { id } = await send<Connection>('POST', `${tenant.path}/connections`, body);
+    const { id } = await send<ConnectionView>('POST', `${tenant.path}/connections`, body);
     tenant.reload();
     navigate(href(`${tenant.path}/connections/${id}`));
   };
@@ -45,7 +45,7 @@ export function AddConnection(button: Pick<ButtonProps, 'kind' | 'step'>): VNode
 
 export function Connections(): VNode {
   const tenant = useTenant();
-  const loaded = useAll<Connection>(`${tenant.path}/connections`);
+  const loaded = useAll<ConnectionView>(`${tenant.path}/connections`);
   const step = useStep();
   const microsoft = loaded.value?.filter(({ provider }) => provider === MICROSOFT);
   const candidates = microsoft?.filter(({ is_default }) => !is_default) ?? [];
@@ -55,7 +55,7 @@ export function Connections(): VNode {
   const needsDefault =
     step === 'connection.choose_default' || (step && placeOf(step) === 'connection');
   const isEmpty = microsoft?.length === 0;
-  const makeDefault = async ({ id }: Connection): Promise<void> => {
+  const makeDefault = async ({ id }: ConnectionView): Promise<void> => {
     await send('POST', `${tenant.path}/connections/${id}/make-default`);
     loaded.reload();
     tenant.reload();

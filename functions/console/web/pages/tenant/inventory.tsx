@@ -1,10 +1,10 @@
 import type { ComponentChildren, VNode } from 'preact';
+import type { InventoryItemView } from '../../../../../shared/features/inventory/index.ts';
 import { download, withQuery } from '../../lib/api.ts';
 import { useTenant } from '../../lib/context.ts';
 import { counted, fromNow, textOf } from '../../lib/format.ts';
 import { useQuery } from '../../lib/router.ts';
 import { usePaged } from '../../lib/use-load.ts';
-import type { Json } from '../../lib/wire.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { Button } from '../../ui/button.tsx';
 import { Search } from '../../ui/fields.tsx';
@@ -12,16 +12,14 @@ import { Card, Time } from '../../ui/layout.tsx';
 import { PagedTable } from '../../ui/table.tsx';
 import { StartButton } from './overview.tsx';
 
-type Item = Record<string, Json>;
-
 interface Props {
   noun: 'device' | 'app';
-  columns: Record<string, (item: Item) => ComponentChildren>;
+  columns: Record<string, (item: InventoryItemView) => ComponentChildren>;
 }
 
 const text =
   (...fields: string[]) =>
-  (item: Item): VNode => (
+  (item: InventoryItemView): VNode => (
     <bdi>
       {fields
         .flatMap((field) => item[field] ?? [])
@@ -32,7 +30,7 @@ const text =
 
 function Inventory({ noun, columns }: Props): VNode {
   const path = withQuery(`${useTenant().path}/${noun}s`, { search: useQuery('search') });
-  const paged = usePaged<Item>(path);
+  const paged = usePaged<InventoryItemView>(path);
   const { total = 0, synced_at } = paged.value ?? {};
   return (
     <Card

@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
 import type { LinkKey } from '../../../../../shared/core/links.ts';
+import type { RunView } from '../../../../../shared/runs/replies.ts';
 import { useTenant, useWorkspace } from '../../lib/context.ts';
 import { isActive, startAndShow } from '../../lib/operations.ts';
 import { href } from '../../lib/router.ts';
 import { stepTarget, useStep } from '../../lib/steps.ts';
 import { usePaged } from '../../lib/use-load.ts';
-import type { Run } from '../../lib/wire.ts';
 import { Button } from '../../ui/button.tsx';
 import { Card } from '../../ui/layout.tsx';
 import { Notice } from '../../ui/notice.tsx';
@@ -58,7 +58,7 @@ function OutsideStep(): VNode | null {
 
 export function Overview(): VNode {
   const { path } = useWorkspace();
-  const runs = usePaged<Run>(`${path}/runs?tenant_id=${useTenant().id}`, 10, isActive);
+  const runs = usePaged<RunView>(`${path}/runs?tenant_id=${useTenant().id}`, 10, isActive);
   return (
     <>
       <OutsideStep />

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
+import type { PolicyView } from '../../../../../shared/features/policies/index.ts';
 import { withQuery } from '../../lib/api.ts';
 import { useSession, useTenant, useTypeLabel } from '../../lib/context.ts';
 import { useQuery } from '../../lib/router.ts';
 import { usePaged } from '../../lib/use-load.ts';
-import type { ItemProblem } from '../../lib/wire.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { ViewDialog } from '../../ui/dialog.tsx';
 import { Filter } from '../../ui/fields.tsx';
@@ -13,17 +13,6 @@ import { PagedTable } from '../../ui/table.tsx';
 import { StartButton } from './overview.tsx';
 import { Versions } from './versions.tsx';
 
-interface Policy {
-  id: string;
-  collection: string;
-  name: string;
-  version: number;
-  scope_tags: { id: string; name: string | null }[];
-  complete: boolean;
-  problems: ItemProblem[];
-  updated_at: string;
-}
-
 const PRESENCE = [
   ['', 'In the tenant'],
   ['true', 'Removed'],
@@ -32,7 +21,7 @@ const PRESENCE = [
 export function Policies(): VNode {
   const path = `${useTenant().path}/policies`;
   const filters = { collection: useQuery('collection'), removed: useQuery('removed') };
-  const paged = usePaged<Policy>(withQuery(path, filters));
+  const paged = usePaged<PolicyView>(withQuery(path, filters));
   const types = [...useSession().policyTypes].toSorted((a, b) => a[1].localeCompare(b[1]));
   const typeLabel = useTypeLabel();
   return (

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
-import { request } from '../../lib/api.ts';
+import type { Schedule, ScheduleView } from '../../../../../shared/features/schedules/index.ts';
+import { type List, request } from '../../lib/api.ts';
 import { useTenant, useWorkspace } from '../../lib/context.ts';
-import { operationLabel } from '../../lib/operations.ts';
+import { operationLabel, operationOptions } from '../../lib/operations.ts';
 import { href } from '../../lib/router.ts';
 import { useLoad } from '../../lib/use-load.ts';
-import type { List } from '../../lib/wire.ts';
 import { Button } from '../../ui/button.tsx';
 import { FormDialog, RemovalDialog } from '../../ui/dialog.tsx';
 import { Field, Select } from '../../ui/fields.tsx';
@@ -13,22 +13,7 @@ import { Card, Time } from '../../ui/layout.tsx';
 import { When } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
 
-interface Schedule {
-  id?: string;
-  type: string;
-  cron: string;
-  time_zone: string;
-  enabled?: boolean;
-  next_due_at?: string | null;
-  last_due_at?: string | null;
-  last_run_id?: string | null;
-}
-
-const TYPES = ['backup.create', 'policy.sync', 'inventory.sync', 'provider.health_check'].map(
-  (type) => [type, operationLabel(type)] as const,
-);
-
-function timingOf(entered: Entered): Pick<Schedule, 'cron' | 'time_zone'> {
+function timingOf(entered: Entered): Pick<ScheduleView, 'cron' | 'time_zone'> {
   return { cron: entered.text('cron'), time_zone: entered.text('time_zone') };
 }
 
@@ -52,18 +37,18 @@ export function Schedules(): VNode {
   const workspace = useWorkspace();
   const loaded = useLoad(path, async (signal) => {
     const reply = await request('GET', path, { signal });
-    const { items } = (await reply.json()) as List<Schedule>;
+    const { items } = (await reply.json()) as List<ScheduleView>;
     return { items, etag: reply.headers.get('etag') ?? '*' };
   });
   return (
     <When loaded={loaded}>
       {({ items, etag }) => {
         // The list is replaced whole, so it must not overwrite what someone else has just saved.
-        const save = async (schedules: Schedule[]): Promise<void> => {
+        const save = async (schedules: Partial<ScheduleView>[]): Promise<void> => {
           const options = { body: { schedules }, headers: { 'if-match': etag } };
           await request('PUT', path, options).finally(loaded.reload);
         };
-        const change = (schedule: Schedule, changes: Partial<Schedule>): Promise<void> =>
+        const change = (schedule: ScheduleView, changes: Partial<ScheduleView>): Promise<void> =>
           save(items.map((one) => (one === schedule ? { ...one, ...changes } : one)));
         const add = (
           <FormDialog
@@ -75,11 +60,15 @@ export function Schedules(): VNode {
               save([...items, { type: entered.text('type'), ...timingOf(entered) }])
             }
           >
-            <Select label="Operation" name="type" options={TYPES} />
+            <Select
+              label="Operation"
+              name="type"
+              options={operationOptions(({ schedulable }) => schedulable).toReversed()}
+            />
             <TimingFields />
           </FormDialog>
         );
-        const actionsOf = (schedule: Schedule): VNode => (
+        const actionsOf = (schedule: ScheduleView): VNode => (
           <div class="row">
             <Button
               kind="quiet"

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
+import type { TenantView } from '../../../../../shared/connections/replies.ts';
 import { send } from '../../lib/api.ts';
 import { useTenant, useWorkspace } from '../../lib/context.ts';
 import { href, navigate } from '../../lib/router.ts';
-import type { Tenant } from '../../lib/wire.ts';
 import { FormDialog } from '../../ui/dialog.tsx';
 import { Field, Select } from '../../ui/fields.tsx';
 import { type Entered, Form } from '../../ui/form.tsx';
@@ -21,7 +21,7 @@ export function tenantBody(entered: Entered): object {
   return Object.fromEntries(fields.map((field) => [field, entered.text(field)]));
 }
 
-export function TenantFields({ tenant }: { tenant?: Tenant }): VNode {
+export function TenantFields({ tenant }: { tenant?: TenantView }): VNode {
   return (
     <>
       <Field label="Name" name="name" initial={tenant?.name} />

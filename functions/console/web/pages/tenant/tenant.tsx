@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
+import type { TenantView } from '../../../../../shared/connections/replies.ts';
 import { TenantContext, useTenant, useWorkspace } from '../../lib/context.ts';
 import { href, redirect, usePlace } from '../../lib/router.ts';
 import { placeOf, useStep } from '../../lib/steps.ts';
 import { useGet } from '../../lib/use-load.ts';
-import type { Tenant } from '../../lib/wire.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { Page } from '../../ui/layout.tsx';
 import { Health } from '../../ui/parts.tsx';
@@ -80,7 +80,7 @@ function Tabs({ segment }: { segment: string }): VNode {
 export function TenantPages({ id }: { id: string }): VNode {
   const path = `${useWorkspace().path}/tenants/${id}`;
   const [segment = '', connectionId] = usePlace().segments.slice(4);
-  const loaded = useGet<Tenant>(path);
+  const loaded = useGet<TenantView>(path);
   return (
     <When page loaded={loaded}>
       {(tenant) => (

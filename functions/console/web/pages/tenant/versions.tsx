@@ -1,24 +1,22 @@
 import type { VNode } from 'preact';
+import type { PolicyVersionView } from '../../../../../shared/features/policies/index.ts';
 import { usePaged } from '../../lib/use-load.ts';
-import type { Json } from '../../lib/wire.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { Differences } from '../../ui/differences.tsx';
 import { JsonView, Time } from '../../ui/layout.tsx';
 import { Empty, When } from '../../ui/states.tsx';
 import { Pager } from '../../ui/table.tsx';
 
-interface Version {
-  version: number;
-  change: string;
-  content: Json;
-  assignments: Json;
-  created_at: string;
-}
-
-function VersionView({ version, earlier }: { version: Version; earlier?: Version }): VNode {
+function VersionView({
+  version,
+  earlier,
+}: {
+  version: PolicyVersionView;
+  earlier?: PolicyVersionView;
+}): VNode {
   const { content, assignments } = version;
   const differences = (['content', 'assignments'] as const)
-    .map((path) => ({ path, from: earlier?.[path] ?? null, to: version[path] }))
+    .map((path) => ({ path, from: earlier?.[path] ?? null, to: version[path] ?? null }))
     .filter(({ from, to }) => JSON.stringify(from) !== JSON.stringify(to));
   return (
     <div class="stack tight">
@@ -43,7 +41,7 @@ function VersionView({ version, earlier }: { version: Version; earlier?: Version
 }
 
 export function Versions({ policyPath }: { policyPath: string }): VNode {
-  const paged = usePaged<Version>(`${policyPath}/versions?include=content`, 20);
+  const paged = usePaged<PolicyVersionView>(`${policyPath}/versions?include=content`, 20);
   return (
     <>
       <When loaded={paged}>

@@ -1,9 +1,8 @@
 /** What reply schemas are made of. Each leaf has an example, and a whole reply's is built from them. */
 import * as z from 'zod';
-import type { Json } from '../../../../shared/core/json.ts';
-import { linkKeys } from '../../../../shared/core/links.ts';
-import { reasonCodes } from '../../../../shared/core/reason-codes.ts';
-import { collectionSchema } from '../../../../shared/features/listing/index.ts';
+import type { Json } from './json.ts';
+import { linkKeys } from './links.ts';
+import { reasonCodes } from './reason-codes.ts';
 
 export const components = z.registry<{ id: string }>();
 
@@ -29,7 +28,6 @@ export const count = like(z.int().min(0), 1);
 export const anyValue = z.custom<Json>();
 export const anyObject = z.record(z.string(), anyValue);
 
-export const collection = named('Collection', z.enum(collectionSchema.options));
 /** A stored record can name a type that a later release has dropped, so it is no enum. */
 export const collectionPath = text('deviceManagement/configurationPolicies');
 export const reasonCode = named('ReasonCode', z.enum(reasonCodes));
@@ -65,8 +63,26 @@ export const problem = named(
     .describe('An RFC 9457 problem document'),
 );
 
-export function pageOf(item: z.ZodType, more: z.ZodRawShape = {}): z.ZodType {
+export type PageSchema<Item extends z.ZodType, More extends z.ZodRawShape> = z.ZodObject<
+  { items: z.ZodArray<Item>; next_cursor: z.ZodNullable<z.ZodString> } & More
+>;
+
+const pages = new Map<z.ZodType, z.ZodType>();
+
+/** A named schema has one page schema, however many routes list it. */
+export function pageOf<Item extends z.ZodType, More extends z.ZodRawShape = Record<never, never>>(
+  item: Item,
+  more?: More,
+): PageSchema<Item, More> {
   const next_cursor = like(z.string().nullable(), null).describe('Null on the last page');
-  const page = z.object({ items: z.array(item), next_cursor, ...more });
-  return named(`${components.get(item)?.id}Page`, page);
+  const page =
+    pages.get(item) ??
+    named(
+      `${components.get(item)?.id}Page`,
+      z.object({ items: z.array(item), next_cursor, ...more }),
+    );
+  pages.set(item, page);
+  return page as PageSchema<Item, More>;
 }
+
+export const syncedAt = time.nullable().describe('Null before the first sync');

@@ -1,18 +1,21 @@
 import * as z from 'zod';
 import {
-  attemptErrors,
-  type Delivery,
-  deliveryStatuses,
-  eventTypes,
-  formats,
-  TEST_EVENT,
-  type WebhookEvent,
-} from '../../../../shared/features/webhooks/index.ts';
-import type { WebhookView } from '../../webhooks.ts';
-import { anyObject, count, id, like, named, nextSteps, text, time } from './parts.ts';
-import { run } from './runs.ts';
+  anyObject,
+  count,
+  id,
+  like,
+  named,
+  nextSteps,
+  text,
+  time,
+} from '../../core/reply-parts.ts';
+import { runSchema } from '../../runs/replies.ts';
+import { eventTypes, TEST_EVENT, type WebhookEvent } from './event.ts';
+import { deliveryStatuses } from './outbox.ts';
+import { attemptErrors } from './post.ts';
+import { formats } from './webhook-store.ts';
 
-export const webhook = named(
+export const webhookSchema = named(
   'Webhook',
   z.object({
     id,
@@ -21,14 +24,16 @@ export const webhook = named(
     events: z.array(z.enum(eventTypes)),
     created_at: time,
   }),
-) satisfies z.ZodType<WebhookView>;
-
-export const newWebhook = named(
-  'NewWebhook',
-  webhook.extend({ signing_key: text('whsec_…').nullable().describe('Null for Slack and Teams') }),
 );
 
-export const webhookEvent = named(
+export const newWebhookSchema = named(
+  'NewWebhook',
+  webhookSchema.extend({
+    signing_key: text('whsec_…').nullable().describe('Null for Slack and Teams'),
+  }),
+);
+
+export const webhookEventSchema = named(
   'WebhookEvent',
   z.object({
     type: z.enum([...eventTypes, TEST_EVENT]),
@@ -38,7 +43,7 @@ export const webhookEvent = named(
       title: text('Contoso: backup.create is blocked'),
       message: text('The tenant has no connection for the provider.'),
       tenant: z.object({ id, name: text('Contoso') }).nullable(),
-      run: run
+      run: runSchema
         .pick({ id: true, type: true, outcome: true, reason_code: true })
         .extend({ connection_id: like(id.nullable(), null) })
         .nullable(),
@@ -48,12 +53,12 @@ export const webhookEvent = named(
   }),
 ) satisfies z.ZodType<WebhookEvent>;
 
-export const delivery = named(
+export const deliverySchema = named(
   'Delivery',
   z.object({
     id: id.describe('Sent as the header webhook-id'),
     webhook_id: id,
-    event: webhookEvent,
+    event: webhookEventSchema,
     status: z.enum(deliveryStatuses),
     attempts: z.array(
       z.object({
@@ -65,4 +70,8 @@ export const delivery = named(
     next_attempt_at: time.nullable(),
     created_at: time,
   }),
-) satisfies z.ZodType<Delivery>;
+);
+
+export type WebhookView = z.output<typeof webhookSchema>;
+export type NewWebhookView = z.output<typeof newWebhookSchema>;
+export type DeliveryView = z.output<typeof deliverySchema>;

@@ -1,6 +1,4 @@
 import * as z from 'zod';
-import { outcomes, statuses } from '../../../../shared/runs/run.ts';
-import type { RunView } from '../../kit/run-reply.ts';
 import {
   actor,
   anyObject,
@@ -14,7 +12,8 @@ import {
   reasonCode,
   text,
   time,
-} from './parts.ts';
+} from '../core/reply-parts.ts';
+import { outcomes, statuses } from './run.ts';
 
 export const outcome = named('Outcome', z.enum(outcomes));
 
@@ -43,7 +42,7 @@ const result = z
   .catchall(anyValue)
   .describe("Ids and counts, which depend on the run's type");
 
-export const run = named(
+export const runSchema = named(
   'Run',
   z.object({
     id,
@@ -72,9 +71,18 @@ export const run = named(
     started_at: like(time.nullable(), null),
     completed_at: time.nullable(),
   }),
-) satisfies z.ZodType<Omit<RunView, 'result'>>;
+);
 
-export const runItem = named(
+const itemProblem = z.object({
+  code: z.string(),
+  message: z.string(),
+  part: z.string(),
+  severity: z.enum(['error', 'warning']),
+});
+
+const difference = z.object({ path: z.string(), from: anyValue, to: anyValue });
+
+export const runItemSchema = named(
   'RunItem',
   z
     .looseObject({
@@ -86,11 +94,24 @@ export const runItem = named(
       reason_code: like(z.string().nullish(), null),
       message: like(z.string().nullish(), null),
       next_steps: like(nextSteps, []),
+      type: z.string().optional(),
+      object: z.string().optional(),
+      policy_id: z.string().optional(),
+      legacy_id: z.string().nullish(),
+      workspace: z.string().nullish(),
+      ready: z.boolean().optional(),
+      note: z.string().nullish(),
+      obstacle: z.string().nullish(),
+      missing_permissions: z.array(z.string()).optional(),
+      unverified_permissions: z.array(z.string()).optional(),
+      problems: z.array(itemProblem).optional(),
+      differences: z.array(z.union([difference, z.string()])).optional(),
+      difference_count: z.int().min(0).optional(),
     })
     .describe("One line of a run's report. Its other fields depend on the run's type"),
 );
 
-export const reason = named(
+export const reasonSchema = named(
   'Reason',
   z.object({
     code: reasonCode,
@@ -98,3 +119,7 @@ export const reason = named(
     next_steps: nextSteps,
   }),
 );
+
+export type RunView = z.output<typeof runSchema>;
+export type RunItemView = z.output<typeof runItemSchema>;
+export type ItemProblemView = z.output<typeof itemProblem>;

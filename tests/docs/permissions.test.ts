@@ -28,7 +28,7 @@ const page = `# Permissions
 
 These are the least Microsoft Graph application permissions with which each operation can do all of its work. Add them to the app registration, then open the connection's [consent URL](credentials.md#admin-consent). A health check says which ones are missing.
 
-This page is generated from the operation and type registries: \`npx vitest run tests/guards/permissions-doc -u\` rewrites it. The permissions follow Microsoft's documentation and have been tried only against the sandbox.
+This page is generated from the operation and type registries: \`npx vitest run tests/docs/permissions -u\` rewrites it. The permissions follow Microsoft's documentation and have been tried only against the sandbox.
 
 ## By operation
 

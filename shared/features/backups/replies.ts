@@ -1,6 +1,4 @@
 import * as z from 'zod';
-import type { Backup } from '../../../../shared/features/backups/index.ts';
-import type { ItemChange } from '../../../../shared/intune/compare/diff-snapshots.ts';
 import {
   anyValue,
   collectionPath,
@@ -12,8 +10,8 @@ import {
   reasonCode,
   text,
   time,
-} from './parts.ts';
-import { graphContent, itemProblems, objectName } from './policies.ts';
+} from '../../core/reply-parts.ts';
+import { graphContent, itemProblems, objectName } from '../../intune/replies.ts';
 
 const captured = z.object({
   collection: collectionPath,
@@ -31,7 +29,7 @@ const captured = z.object({
   message: z.string().optional(),
 });
 
-export const backup = named(
+export const backupSchema = named(
   'Backup',
   z.object({
     id,
@@ -46,11 +44,11 @@ export const backup = named(
     collections: z.array(captured),
     created_at: time,
   }),
-) satisfies z.ZodType<Backup>;
+);
 
-export const backupDetail = named(
+export const backupDetailSchema = named(
   'BackupDetail',
-  backup.extend({
+  backupSchema.extend({
     references: z.array(
       z.object({
         kind: text('group'),
@@ -58,7 +56,7 @@ export const backupDetail = named(
         name: text('All laptops').nullable(),
         state: z.enum(['found', 'missing', 'unreadable']),
         traits: z
-          .record(z.string(), z.string())
+          .record(z.string(), z.string().optional())
           .optional()
           .describe('What tells it from a namesake'),
         missing_permissions: z.array(text('Group.Read.All')).optional(),
@@ -67,7 +65,7 @@ export const backupDetail = named(
   }),
 );
 
-export const backupItem = named(
+export const backupItemSchema = named(
   'BackupItem',
   z.object({
     id,
@@ -80,7 +78,7 @@ export const backupItem = named(
   }),
 );
 
-export const itemChange = named(
+export const itemChangeSchema = named(
   'ItemChange',
   z.object({
     collection: collectionPath,
@@ -95,4 +93,9 @@ export const itemChange = named(
     ),
     note: z.string().optional(),
   }),
-) satisfies z.ZodType<ItemChange>;
+);
+
+export type BackupView = z.output<typeof backupSchema>;
+export type BackupDetailView = z.output<typeof backupDetailSchema>;
+export type BackupItemView = z.output<typeof backupItemSchema>;
+export type ItemChangeView = z.output<typeof itemChangeSchema>;
