@@ -97,7 +97,7 @@ class Draft {
     if (hadOne || !isUsable(credential) || directory !== this.#tenant.entra_tenant_id) return;
     const [existing] = set.connectionsOf(this.#tenant, MICROSOFT);
     const fields = { provider: MICROSOFT, displayName: 'Microsoft', enabled: true };
-    // An administrator's own is only noted, so that none is made after they delete it.
+    // Record an administrator's connection as imported, so that it is not recreated if deleted.
     const connection = this.#import({
       ...fields,
       directory: existing?.entra_tenant_id ?? directory,
@@ -115,7 +115,7 @@ class Draft {
         provider === MICROSOFT &&
         directory === legacy.directory &&
         directory === this.#tenant.entra_tenant_id;
-      // An own credential wins even while it cannot be read: the right key may come later.
+      // The connection's credential beats the tenant's even if unreadable: the key may come later.
       const offered = own ?? (isOwnDirectory ? legacy.credential : null);
       const givesWay = own && this.#borrowed && held?.secret?.version === this.#borrowed;
       if (!offered || (held && !givesWay)) continue;

@@ -19,7 +19,7 @@ function isTable(field: string): boolean {
   return TABLE_NAMES.some((name) => name === field);
 }
 
-/** A misspelt field is refused, because passing over `dry_run` would make a real run of it. */
+/** Unknown fields are refused, because ignoring a misspelt `dry_run` would start a real run. */
 export async function readBackfillForm(request: HttpRequest): Promise<BackfillForm> {
   const body = await readBytes(request, MAX_BODY_BYTES);
   const isEmpty = body.length < 200 && /^\s*(\{\s*\}|--\S+--)?\s*$/.test(body.toString());

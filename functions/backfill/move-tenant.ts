@@ -33,7 +33,7 @@ const MAX_AUDIT_ROWS = 98;
 /** A secret version that may have been left without a connection. */
 type Loose = readonly [connectionId: string, secret: SecretReference];
 
-/** Brings one tenant of the export, or with a key alone one that exists, to its decided state. */
+/** Applies `decide` to a tenant of the export or, given only a `TenantKey`, to a stored tenant. */
 export async function moveTenant(
   mover: Mover,
   entry: LegacyTenant | TenantKey,

@@ -36,7 +36,7 @@ async function moveSlice(mover: Mover, entries: readonly Entry[]): Promise<Tenan
   for (const slug of secrets ? slugs : []) {
     if (!(await services.workspaces.find(slug))) await services.workspaces.create(slug, slug);
   }
-  // After a failure nothing new begins, and what has begun ends before the turn is given up.
+  // After a failure no new tenant begins, and those under way finish before the lease is released.
   const failures: unknown[] = [];
   const items = await pLimit(TENANTS_AT_ONCE).map(entries, async (entry) => {
     if ('result' in entry) return passedOverItem(entry);
@@ -75,8 +75,8 @@ export const cutoverBackfill: LocalOperation<{ dry_run: boolean; upload?: string
   label: 'Backfill',
   description: "Imports the legacy system's tenants and moves their secrets into Key Vault.",
   role: 'owner',
-  // A second worker would find the turn taken and store a wait, which voids the first one's step.
-  // Cancellation is looked at between slices, since any slice is short and safe to finish.
+  // Steps run under a lease. Otherwise a duplicate worker would find the `SecretWriter` busy and
+  // store a wait, discarding the first worker's step. Cancellation is checked between slices only.
   writes: true,
   needsProvider: false,
   platformWide: true,

@@ -5,7 +5,7 @@ import { ReasonedError } from '../../shared/core/reason-codes.ts';
 import { Lease } from '../../shared/runs/lease.ts';
 import type { RunServices } from '../../shared/runs/services.ts';
 
-/** Key Vault takes 300 writes in 10 seconds. The rest is left for people who are at work. */
+/** Key Vault allows 300 writes in 10 seconds. The margin is left for API users. */
 const WRITES_PER_WINDOW = 280;
 const WINDOW_MS = 10_100;
 const LEASE_POLL_MS = 500;
@@ -32,7 +32,7 @@ export class SecretWriter {
     this.#lease = new Lease(services.runs.table, 'cutover', services.settings.TENANTOPS_LEASE_MS);
   }
 
-  /** Takes the turn, with room for so many writes, or says how long to wait for it. */
+  /** Takes the lease if `mostWrites` fit in the rate limit. Otherwise says how long to wait. */
   async begin(mostWrites: number): Promise<Wait | undefined> {
     if (!(await this.#lease.take())) {
       return { ms: LEASE_POLL_MS, reason: 'Another backfill is writing.' };
@@ -57,7 +57,7 @@ export class SecretWriter {
     await this.#lease.release();
   }
 
-  /** Throws if another worker has had the turn since. */
+  /** Renews the lease. Throws if another worker has taken it. */
   keepTurn(): Promise<void> {
     return this.#renewals.run('lease', () => this.#lease.keep());
   }

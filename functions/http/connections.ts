@@ -39,7 +39,9 @@ async function editOf(call: Call): Promise<manage.ConnectionEdit> {
   };
 }
 
-/** The managed identity is the whole deployment's: an owner could reach another customer with it. */
+/**
+ * All workspaces share the managed identity, so an owner could use it to reach another customer.
+ */
 function checkMaySet(
   { caller, services }: Call,
   { cloud }: Tenant,

@@ -42,7 +42,7 @@ async function standingsOf(services: Services, workspace: string): Promise<Stand
   return standings;
 }
 
-/** By falling rank, then by name. */
+/** The sort key: highest rank first, then by name. */
 function positionOf({ tenant, rank }: Standing): string {
   const name = Buffer.from(fold(tenant.name).normalize('NFD')).subarray(0, NAME_BYTES_SORTED);
   return `${999 - rank}.${name.toString('hex')}.${tenant.id}`;

@@ -3,5 +3,5 @@ import { registerTimer } from './timer.ts';
 
 // Off the quarter hours, when schedules tend to be due.
 registerTimer('retention', '0 37 * * * *', enforceRetention);
-// A released function name, which callers may fire. It carries the same pass on.
+// Runs the same retention. The name is kept because callers may trigger the function by it.
 registerTimer('webhookRetention', '0 40 3 * * *', enforceRetention);

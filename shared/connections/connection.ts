@@ -45,7 +45,7 @@ export interface Connection {
   readonly updated_at: string;
 }
 
-/** Differs whenever signing in would: it keys the token cache and dates a health check. */
+/** Changes with the credential. It keys the token cache and shows a health check to be stale. */
 export function credentialVersion(credential: Credential | null): string {
   return [credential?.type, credential?.client_id, credential?.secret?.version].join('/');
 }

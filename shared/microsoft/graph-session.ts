@@ -61,7 +61,7 @@ const HEADERS = {
   Prefer: 'include-unknown-enum-members',
 };
 
-/** After this many faults a read leaves its batch or, where there is one, yields to a cheaper read. */
+/** After this many faults a read is sent outside `$batch`, or falls back to a cheaper read. */
 const FAULTS_IN_COMPANY = 2;
 
 /** A URL parser drops such a segment, and the call would reach another resource. */

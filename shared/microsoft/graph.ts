@@ -27,7 +27,8 @@ export interface GraphReader {
 export interface GraphWriter {
   /**
    * Sends one write and returns the reply's body, if any. A POST is repeated only after a 429,
-   * which Graph gives before it acts; after any other doubt the error says `unsure`.
+   * which Graph gives before it acts. If a failed one may have taken effect, the error says
+   * `unsure`.
    */
   write(
     method: 'POST' | 'PUT' | 'PATCH' | 'DELETE',

@@ -33,8 +33,8 @@ function itemReply(response: JsonObject | undefined): GraphReply {
 }
 
 /**
- * Any other answer to the envelope says nothing of the reads in it. Passed on, a 400, 404 or 204
- * would read as "no such option", "no such object" or "not set up".
+ * Whether the status of the `$batch` call applies to each read in it. A 400, 404 or 204 does not:
+ * it would be mistaken for "no such option", "no such object" or "not set up".
  */
 function holdsForEveryRead({ status }: GraphReply): boolean {
   return status === undefined || status >= 500 || [401, 408, 429].includes(status);

@@ -4,7 +4,9 @@ import { Lease } from './lease.ts';
 import type { Run, RunKey } from './run.ts';
 import { takeStep } from './take-step.ts';
 
-/** What the orchestrator should do next. No error text is in it, since history is kept. */
+/**
+ * What the orchestrator should do next. No error text, because Durable stores it in its history.
+ */
 export type Advance =
   | { readonly status: 'done' }
   | { readonly status: 'more'; readonly waitMs: number }

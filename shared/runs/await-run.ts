@@ -8,7 +8,7 @@ const LONGEST_POLL_MS = 1000;
 /** The run once it is completed, or as it is when the time is up. */
 export async function awaitRun(runs: RunStore, first: Run, forMs: number): Promise<Run> {
   const deadline = Date.now() + forMs;
-  // Another instance may complete it, so hearing of it only cuts a wait short.
+  // The event fires only if this process completes the run, so polling is still needed.
   const heard = new AbortController();
   const onCompleted = (): void => heard.abort();
   runs.completions.once(first.id, onCompleted);

@@ -63,7 +63,7 @@ export async function completeRun(services: Engine, run: Run): Promise<Run> {
   return stored;
 }
 
-/** The first ending to be stored wins. `applies` can withdraw this one on seeing the latest run. */
+/** Ends the run unless it already has an ending, or `applies` is false for its latest state. */
 export async function endRun(
   services: Engine,
   key: RunKey,
@@ -84,7 +84,7 @@ export async function endRun(
   return completeRun(services, run);
 }
 
-/** A run that is not in the middle of a step ends at once. Any other ends when it next looks. */
+/** A queued or waiting run ends at once. Any other ends at its next check for cancellation. */
 export async function cancelRun(services: Engine, key: RunKey): Promise<Run> {
   const run = await services.runs.change(key, (current) => ({
     ...current,

@@ -49,7 +49,7 @@ interface Common<Parameters, State, Services = RunServices> {
   readonly writes: boolean;
   /** The parsed value is stored on the run, shown, and part of the run's identity. */
   readonly parameters: z.ZodType<Parameters>;
-  /** Each run is a job of its own, so a later one says nothing of an earlier one's problem. */
+  /** Its runs are independent, so a later success does not clear an earlier run's problem. */
   readonly oneOff?: true;
   /** The ids of stored records that the run reads, which must not be deleted while it is active. */
   recordsUsed?(context: RunContext<Parameters, State, Services>): Promise<string[]>;
@@ -58,13 +58,13 @@ interface Common<Parameters, State, Services = RunServices> {
    * tidy up, or return a fuller ending.
    */
   conclude?(context: RunContext<Parameters, State, Services>, ending: Ending): Promise<Ending>;
-  /** What observers should know besides the run, worked out once. Here `run` is as it will be stored. */
+  /** Builds the event for observers, such as a sync's drift. `run` is as it will be stored. */
   eventOf?(context: RunContext<Parameters, State, Services>): Promise<object | undefined>;
   /** Deletes what the operation keeps under the run's id, when retention deletes the run. */
   expire?(services: Services, run: Run): Promise<void>;
 }
 
-/** Started by `POST T/operations`. The engine resolves the connection anew for every step. */
+/** Started by `POST …/tenants/{id}/operations`. Each step resolves the connection anew. */
 export interface ProviderOperation<
   Parameters = JsonObject,
   State = unknown,

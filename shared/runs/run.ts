@@ -47,7 +47,7 @@ export interface Checkpoint {
   readonly deferrals?: number;
   /** Once set, the run only has to be completed. */
   readonly ending?: Ending;
-  /** The version of the connection's credential that the ending speaks of. */
+  /** The credential version that the last step used, so a health check can spot a replacement. */
   readonly credential?: string | undefined;
   /** The keys of the lock rows to release. */
   readonly locks: readonly string[];

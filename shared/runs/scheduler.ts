@@ -4,7 +4,9 @@ import type { Engine } from './engine.ts';
 import type { Orchestrations, Run } from './run.ts';
 import { type StartRequest, startRun } from './start-gate.ts';
 
-/** Its idempotency key names its slot, so starting it again, or twice at once, gives the same run. */
+/**
+ * A scheduled run. Its idempotency key names its due time, so a repeated start gets the same run.
+ */
 export interface DueRun {
   readonly logFields: Readonly<Record<string, string>>;
   /** Undefined if there turns out to be nothing to start. */

@@ -88,7 +88,7 @@ function queuedRun(request: StartRequest): Run {
   };
 }
 
-/** A caller's key is its own, and holds for one tenant. */
+/** An idempotency key is scoped to the caller and the tenant. */
 function idempotencyOf(request: StartRequest): { key: string; request: string } | undefined {
   const { idempotencyKey, initiator, tenant, operation, connectionId, parameters } = request;
   if (idempotencyKey === undefined) return undefined;
@@ -132,7 +132,7 @@ async function claimRun(
       (await runs.addClaim(workspace, idempotency.key, { ...twin, request: idempotency.request }));
     return noted ? runs.get({ workspace, id: twin.run_id }) : CONFLICT;
   }
-  // The writer may be a twin that began between the two reads.
+  // An identical run may have taken both locks between the two reads. If so, try again.
   const active = writer && (await runs.get({ workspace, id: writer.run_id }));
   if (!active?.checkpoint || active.checkpoint.locks[0] === locks[0]) return CONFLICT;
   const detail = `Run ${active.id} (${active.type}) is writing to this tenant. Wait for it or cancel it.`;

@@ -76,7 +76,7 @@ async function perform(
   const session = await services.gateway.open(resolved, {
     freshToken: operation.freshToken,
     signal,
-    // A write can wait its turn, or out a throttle, for longer than the lease lasts.
+    // Pacing or throttling can delay a write past the lease's expiry, so renew the lease first.
     beforeWrite: lease && (() => lease.keep()),
   });
   return operation.step({ ...context, ...resolved, ...session });

@@ -12,7 +12,7 @@ export interface EntryFormat<Entry, Stored> {
  * step that is repeated after a crash looks for the write's effect before it sends it again.
  */
 export class WriteJournal<Key extends string, Entry> {
-  /** Just before the step's reads, which show the directory as it was no earlier than this. */
+  /** Taken before the step reads the directory, so those reads are at least this recent. */
   readonly openedAt = Date.now();
 
   private constructor(

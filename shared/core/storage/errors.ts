@@ -41,7 +41,7 @@ export async function unlessStatus<T>(
   }
 }
 
-/** For a `catch`: an outage is thrown on, since it is worth waiting out. Any other error is logged. */
+/** For a `catch`: rethrows a storage outage, so that it is retried, and logs any other error. */
 export function logUnlessOutage(event: string): (error: unknown) => undefined {
   return (error) => {
     if (isTransientStorageError(error)) throw error;

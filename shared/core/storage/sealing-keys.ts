@@ -9,7 +9,9 @@ import type { Table } from './table.ts';
 const PARTITION = '~platform';
 const NAME = 'sealing-key';
 
-/** The master key lives in Key Vault. A row says which version it is, so that racing makers agree. */
+/**
+ * The master key is in Key Vault. A row pins its version, in case two processes both create one.
+ */
 export class SealingKeys {
   readonly #masterKey = once(() => this.#load());
 

@@ -145,7 +145,7 @@ export class Table {
     }
   }
 
-  /** Removes any number of rows. Those already gone are passed over. */
+  /** Removes any number of rows, ignoring those that are already gone. */
   async remove(partition: string, keys: readonly string[]): Promise<void> {
     for (let start = 0; start < keys.length; start += MAX_TRANSACTION_ROWS) {
       const removals = keys

@@ -20,7 +20,7 @@ export interface BackupContents extends Snapshot {
   readonly references: Manifest['references'];
 }
 
-/** A backup that is being deleted: out of sight, with its blobs perhaps still there. */
+/** A backup that is being deleted: hidden from reads, with its blobs perhaps still there. */
 export interface Withdrawal {
   readonly backup: Backup;
   readonly token: string;
@@ -189,7 +189,7 @@ export class BackupStore {
     return false;
   }
 
-  /** Takes the backup out of sight. False if someone else has. */
+  /** Hides the backup before its deletion. False if another caller already has. */
   async withdraw(backup: Backup): Promise<boolean> {
     const key = WITHDRAWN + backup.id;
     const value: Withdrawal = { backup, token: newId(), at: now() };
@@ -211,7 +211,7 @@ export class BackupStore {
     return rows.map((row) => row.value);
   }
 
-  /** A withdrawal goes last, so that retention finds the blobs if this is cut short. */
+  /** The `Withdrawal` row goes last, so that retention finds the blobs if this is interrupted. */
   async remove(backup: BackupKey): Promise<void> {
     await this.table.remove(backup.workspace, [keyOf(backup)]);
     await this.blobs.removeFolder(folderOf(backup));

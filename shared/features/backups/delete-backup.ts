@@ -3,7 +3,7 @@ import type { Backup } from './backup.ts';
 import { backupUsers } from './backups-in-use.ts';
 import type { BackupServices } from './services.ts';
 
-/** Others forget it first, so that none shows a backup that is gone. Safe to repeat. */
+/** Other features drop their references first, so none shows a deleted backup. Safe to repeat. */
 export async function deleteBackup(services: BackupServices, backup: Backup): Promise<void> {
   await services.beforeBackupDeletion(backup);
   await services.backups.remove(backup);

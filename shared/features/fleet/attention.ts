@@ -97,7 +97,7 @@ function* ofDrift({ last_sync, drifted }: Summary): Generator<Attention> {
   yield concern('drift', message, { run_id, next_steps: ['run.review_items'] });
 }
 
-/** Leaves out what the other entries say already, and health checks, whose verdict is the health. */
+/** Recent run problems, except those already reported and health checks, which show as health. */
 function* ofRuns(
   { open_problems }: Summary,
   connection: Connection | undefined,
@@ -111,7 +111,7 @@ function* ofRuns(
     const operation = findOperation(engine, type);
     const isHealthCheck = operation?.needsProvider && operation.checksConnection;
     if (isSaid || isHealthCheck || !isRecent(completed_at)) continue;
-    // A blocked run speaks only of the configuration that it met.
+    // A blocked run is irrelevant once the connection has changed.
     const isAsItWas = connection?.id === connection_id && connection.updated_at < completed_at;
     if (outcome === 'blocked' && (isUnusable || !isAsItWas)) continue;
     const code = outcome === 'partially_succeeded' ? 'run_partial' : 'run_failed';

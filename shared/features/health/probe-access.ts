@@ -64,7 +64,7 @@ const probes: readonly Probe[] = [
 const isIntune = ({ permissions }: Probe): boolean =>
   permissions.some((one) => one.startsWith('DeviceManagement'));
 
-/** The permissions that a denial may be for. A token that is seen to have one is not denied for it. */
+/** The permissions that may explain a denial: those needed and not seen in the token. */
 const deniedFor = ({ failure, permissions }: Probed): string[] =>
   failure?.reason === 'provider_permission_missing' ? lacking(failure, permissions) : [];
 

@@ -57,7 +57,7 @@ export async function listMore(
   const most = sliceSize * MAX_SLICES_LISTED;
   if (count > most)
     throw untrusted(`Graph listed more than ${most}. TENANTOPS_SLICE_SIZE sets that limit.`);
-  // A list that one step can read, one step can compare.
+  // A list that was read in one step is small enough to compare as a single range.
   const ranges = link === null && listing.pages === 0 ? [''] : RANGES;
   const entries = [...items.values()].map(entryOf);
   const slice = newId();

@@ -20,7 +20,7 @@ interface Report {
 }
 
 interface State {
-  /** One for each kind that is done. The rest is of the kind that comes next. */
+  /** One for each finished kind. `listing` and `draft` belong to the kind in progress. */
   readonly reports: readonly Report[];
   readonly listing?: Listing;
   readonly draft?: Draft;

@@ -20,7 +20,7 @@ export interface Cause {
   readonly message: string;
 }
 
-/** From what a person can mend to what only passes. */
+/** Most actionable first. Reasons that are not listed, such as transient ones, come last. */
 const BY_REMEDY: readonly ReasonCode[] = [
   'provider_permission_missing',
   'provider_not_licensed',

@@ -27,12 +27,14 @@ export interface Listed {
 
 export interface Listing {
   readonly collections: readonly CapturedCollection[];
-  /** The collections that have more pages. The first release stored the next link alone, or null. */
+  /**
+   * The cursors of unfinished collections. Stored state may also hold a bare next link, or null.
+   */
   readonly open: Readonly<Record<string, Cursor | string | null>>;
   readonly slices: readonly string[];
   /** The blob with the ids listed so far, by collection. */
   readonly seen?: string;
-  /** Absent where the first release began the listing. */
+  /** The listing includes each type's `hiddenList`. Stored state without this flag does not. */
   readonly withHiddenLists?: true | undefined;
 }
 

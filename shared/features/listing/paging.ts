@@ -25,7 +25,7 @@ export async function pageOn(
       objects.push(...fresh);
       room.left -= fresh.length;
       await confirmUnassigned(type, fresh, graph);
-      // A step ends only on a page with something new, so that the next one sees a circle whole.
+      // Stop only after a page with new objects, so that a loop of links is detected in one step.
       if (rest && room.left <= 0 && fresh.length > 0) return { objects, rest };
     }
     return { objects };

@@ -39,8 +39,8 @@ function listsReadWhole({ collections, withHiddenLists }: Listing): string[] {
 }
 
 /**
- * What a sync adds from a list that had never been read to its end is no drift. A sync that was
- * cut short has no counts, but what it stored no later one will find.
+ * The sync's changes, except additions from a list that had never been read to its end. An
+ * interrupted sync has no counts, so its items are read: no later sync reports those changes.
  */
 async function driftOf(
   { runItems }: PolicyServices,

@@ -10,7 +10,7 @@ interface EarlierFormat {
   readonly synced?: readonly string[] | 'all';
 }
 
-/** Apart from the summaries in the same table, which the fleet list reads all at once. */
+/** A separate partition, because the fleet list reads the whole partition of summaries. */
 const partitionOf = (workspace: string): string => `${workspace}~listings`;
 
 export class FirstListingStore {
@@ -22,7 +22,7 @@ export class FirstListingStore {
       this.table.get<EarlierFormat>(workspace, tenantId),
     ]);
     const synced = summary?.value.synced ?? [];
-    // "All" meant the lists of its own day, and not those that are read since.
+    // 'all' covers neither optional types nor hidden lists.
     const wasSynced = (list: string): boolean => {
       const type = findIntuneType(list);
       return synced === 'all' ? type !== undefined && !type.optional : synced.includes(list);
@@ -30,7 +30,7 @@ export class FirstListingStore {
     return (list) => (wasSynced(list) ? '' : listings?.value[list]);
   }
 
-  /** An earlier time stays. */
+  /** Records when the lists were first read. A list that already has a time keeps it. */
   async add(
     workspace: string,
     tenantId: string,

@@ -17,7 +17,7 @@ export interface Policy {
   readonly fingerprint: Fingerprint | null;
   /** While the list shows this stamp, the content need not be read again. */
   readonly stamp: string | null;
-  /** The `CAPTURE_REVISION` at which the latest version was last found to be the object. */
+  /** The `CAPTURE_REVISION` of the last complete read that matched the latest version. */
   readonly revision?: number | undefined;
   /** What went wrong when it was last read. */
   readonly problems: readonly ItemProblem[];

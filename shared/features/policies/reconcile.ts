@@ -32,7 +32,7 @@ export interface Sync {
   readonly sealer: () => Promise<Sealer>;
 }
 
-/** A policy's latest version, and its fingerprint as far as the object is still the same. */
+/** A policy's latest version. Parts that did not really change have the new fingerprint. */
 interface Latest {
   readonly version: PolicyVersion;
   readonly fingerprint: Fingerprint;
@@ -138,7 +138,7 @@ function draftUpdate(
   if (stableStringify(seen) === stableStringify(known)) return undefined;
   const isOnlyReadMore = whole && known?.revision !== item.revision && !change && !differs;
   const policy = isOnlyReadMore ? seen : { ...seen, updated_at: at };
-  // The same version, read more fully, takes the new content, so that a later change to that shows.
+  // With no real change, the latest version takes the fuller content, as the base for later diffs.
   return {
     policy,
     version: differs

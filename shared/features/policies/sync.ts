@@ -85,7 +85,9 @@ async function readIfChanged(
   return [{ id, stamp, item: await readItem(type, listed.object, context.graph) }];
 }
 
-/** The first listing of a hidden list finds no drift, although its collection is known. */
+/**
+ * Flags objects from a `hiddenList`, whose first listing is not drift even in a known collection.
+ */
 function hiddenListOf({ collection, content }: PlainItem): RunItem {
   return intuneTypeOf(collection).hiddenList?.holds(content) ? { hidden_list: true } : {};
 }

@@ -22,7 +22,7 @@ function waiting(ms: number, reason: string): StepResult<null> {
   return { next: null, wait: { ms, reason } };
 }
 
-/** A wait for the directory's replicas, unless the write is older than they ever lag. */
+/** Waits for directory replication. Undefined once the write is too old for lag to be the cause. */
 export function lookAgain(
   { services }: OnboardingContext,
   ageMs: number,

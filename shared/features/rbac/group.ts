@@ -12,7 +12,7 @@ const SELECT = '$select=id,displayName,securityEnabled,groupTypes';
 export interface GroupSurvey {
   readonly group: Part;
   readonly membership: Part;
-  /** Members and owners besides the app itself. They can all come by the group's role. */
+  /** How many members and owners there are besides the app. Each could gain the group's role. */
   readonly others: number;
 }
 

@@ -69,7 +69,7 @@ export const rbacOnboard: ProviderOperation<OnboardingParameters, null> = {
   writes: true,
   needsProvider: true,
   command: 'rbac',
-  // The token's permissions decide whether to begin, so they must be today's.
+  // The token's permissions decide whether to begin, and a cached token may be out of date.
   freshToken: true,
   permissions: [WRITE_RBAC, 'Group.Create', READ_GROUPS],
   parameters: onboardingParameters,

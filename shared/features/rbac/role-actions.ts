@@ -22,7 +22,9 @@ function actions(resources: readonly string[], ...verbs: string[]): string[] {
   );
 }
 
-/** Never a delete, a remote task, or a change to roles, with which a holder could widen its own. */
+/**
+ * No deletes, remote tasks or role changes. Role changes would let the app raise its own rights.
+ */
 export function roleActions(access: OnboardingParameters['access']): string[] {
   const reads = actions([...ONLY_READ, ...ASSIGNABLE, ...UNASSIGNABLE, 'Roles'], 'Read');
   if (access !== 'restore') return reads;

@@ -27,7 +27,7 @@ export async function survey(
     surveyAssignment(graph, parameters, { groupId: group.id, role, resourceScopes }),
   );
   const parts = [group, membership, role, assignment];
-  // In most directories any user may create a group of any name, so a name alone earns no role.
+  // Most directories let any user create a group of any name, so a matching name is not trusted.
   if (others > 0 && !parameters.group_id && parts.some(({ change }) => change)) {
     throw refusal(
       `The group "${group.name}" has other members or owners, who would get the role too. If that is meant, give group_id ${group.id}.`,

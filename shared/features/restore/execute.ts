@@ -17,7 +17,7 @@ import { Target } from './planning/target.ts';
 import { countBy, reasonOf, stepsFor } from './report.ts';
 import type { RestoreServices } from './services.ts';
 
-/** A plan pins what its references stand for, and a name can come to mean something else. */
+/** Plans expire because they fix the ids that names resolved to, and those can go out of date. */
 const PLAN_LIFE_MS = 7 * 24 * 3_600_000;
 
 const parametersSchema = z.strictObject({ plan_id: guid });
@@ -49,7 +49,7 @@ async function takePlan({
 
 function endingOf(items: readonly RunItem[]): Ending {
   const done = items.filter(({ result, written }) => written || result === 'unchanged').length;
-  // What no restore can ever write is no shortfall, unless nothing else was asked for.
+  // Record-only and built-in objects count as failures only if no other object succeeded.
   const byDesign: unknown[] = done > 0 ? ['record_only', 'built_in'] : [];
   const short = items.filter(({ reason_code }) => reason_code && !byDesign.includes(reason_code));
   const gravest = short.find(({ result }) => result === 'failed') ?? short[0];
@@ -148,7 +148,7 @@ export const restoreExecute: ProviderOperation<Parameters, State, RestoreService
     }
     const runId = await plans.runOf(plan);
     if (runId) {
-      // While that run is active, the start gate answers with it.
+      // While that run is active, a repeated start returns it instead of being refused.
       if ((await services.runs.find({ workspace, id: runId }))?.checkpoint) return;
       throw refuse('plan_used', `A plan runs once, and run ${runId} has had this one.`, {
         run_id: runId,

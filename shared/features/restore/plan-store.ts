@@ -16,7 +16,7 @@ export interface Plan extends Terms {
 export class PlanStore {
   constructor(private readonly blobs: Blobs) {}
 
-  /** The first to be written under a number stands, so a repeated step cannot change a plan. */
+  /** The first slice stored under a number is kept, so a repeated step cannot change a plan. */
   async addSlice(
     planId: string,
     number: number,

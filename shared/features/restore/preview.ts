@@ -49,7 +49,10 @@ function selects({ collections, item_ids }: Parameters): (item: BackupItem) => b
     (collections?.includes(collection) ?? true) && (ids?.has(id) ?? true);
 }
 
-/** A refusal is an answer. Only what could not be read, here or at the backup, spoils a preview. */
+/**
+ * Refused objects do not fail a preview, unless the target could not be read. Gaps in the backup
+ * only add a message.
+ */
 function endingOf(
   planId: string,
   entries: readonly PlanEntry[],

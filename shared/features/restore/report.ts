@@ -22,7 +22,7 @@ export function reasonOf(code: Json | undefined): ReasonCode {
   return reasonCodes.find((reason) => reason === code) ?? 'restore_refused';
 }
 
-/** A denial whose cause is known to be another does not send anyone to look for a licence. */
+/** The next steps for a reason. A denial gets the licence steps only if it mentions a licence. */
 export function stepsFor(reason: ReasonCode, message: string): readonly LinkKey[] {
   const isOtherCause = reason === 'provider_access_denied' && !message.includes('licence');
   return isOtherCause ? ['run.review_items'] : reasons[reason].nextSteps;

@@ -43,7 +43,7 @@ function pause(
 }
 
 /**
- * Takes the phase again, from its reads, after a write whose reply was lost. Refusals pass too:
+ * Retries the phase, from its reads, after a write whose reply was lost. Refusals are retried too:
  * Entra refuses two changes to an app in quick succession, and the removal of a password that a
  * lagging replica still listed.
  */

@@ -16,7 +16,7 @@ async function isStray(services: RunServices, run: Run, password: Password): Pro
   if (!password.displayName?.startsWith(prefixOf(run))) return false;
   const id = guid.safeParse(password.displayName.slice(prefixOf(run).length)).data;
   if (id === run.id) return true;
-  // Without its maker's word that it was never used, a password stays.
+  // Keep the password unless the result of the run that added it shows that it was never used.
   const maker = id === undefined ? undefined : await services.runs.find({ ...run, id });
   return !!maker?.result && maker.result.new_key_id !== password.keyId;
 }

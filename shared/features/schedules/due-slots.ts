@@ -41,7 +41,8 @@ function slotOf(
       };
     },
     started(run) {
-      // The run stands for every slot up to its start. One that was active already, for all until now.
+      // A new run covers all slots up to its creation. One that was already active covers all to
+      // now.
       const servedUntil = run.created_at >= dueAt ? run.created_at : now();
       return services.schedules.advance(key, schedule, {
         next_due_at: nextSlot(schedule.cron, schedule.time_zone, servedUntil),

@@ -1,4 +1,4 @@
-/** What a completed run is worth telling, and which ongoing problems it shows to be over. */
+/** What to notify of a completed run, and which ongoing problems that run clears. */
 import { defaultConnectionId } from '../../connections/connection-set.ts';
 import type { Tenant } from '../../connections/tenant.ts';
 import { digestOf, isJsonObject, type JsonObject, textOf } from '../../core/json.ts';

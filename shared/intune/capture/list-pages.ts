@@ -1,4 +1,4 @@
-/** Lists one type so that no object is passed over without a word. */
+/** Lists one type, and reports a failure where objects may have been missed. */
 import type { JsonObject } from '../../core/json.ts';
 import type { GraphPage, GraphReader } from '../../microsoft/graph.ts';
 import { followPages } from '../../microsoft/paging.ts';
@@ -12,7 +12,7 @@ import { listPathOf, sourceIdOf, termOf, withQuery } from './paths.ts';
 export interface Cursor {
   /** The type's hidden list is under way, and the plain one is done. */
   readonly isHidden?: boolean | undefined;
-  /** How many costlier forms of the list Graph has failed at. */
+  /** How many times the listing has fallen back to a query with less `$expand`. */
   readonly fallbacks?: number;
   /** Undefined for the first page. */
   readonly next?: string | undefined;

@@ -18,7 +18,9 @@ export interface FoundReference extends Reference {
   readonly ownerId: string | undefined;
   /** The top-level property that it is in. */
   readonly part: string;
-  /** Whether an object with these traits can be meant, for all that the referrer says. */
+  /**
+   * Whether an object with these traits matches the type and platform that the referrer expects.
+   */
   readonly fits: (traits: Traits) => boolean;
 }
 

@@ -34,7 +34,7 @@ function withoutUnset(object: JsonObject, path: string): JsonObject {
   return members.length > 0 ? { ...object, [property]: members } : object;
 }
 
-/** The content with marks for its secrets, and without what only looks unset since it was not read. */
+/** The content with placeholders for secrets, minus properties that are empty for being unread. */
 export function knownContent(item: Content): JsonObject {
   const { readLater = [] } = intuneTypeOf(item.collection);
   return (item.revision ? [] : readLater).reduce(withoutUnset, withSecretMarks(item));
@@ -62,8 +62,8 @@ export function diffAssignments(
   options?: CompareOptions,
 ): Difference[] {
   const [before, after] = [assignmentEssence(from), assignmentEssence(to)];
-  // An absent filter is a fact even in a file, so targets are always compared in full.
-  // So is the intent to remove, whose opposite is not spelled out.
+  // A missing filter or `remove` intent is a real difference, even in an imported file, so the
+  // lenient options apply only when targets and intents are equal.
   const targets = (all: JsonObject[]): JsonObject => ({
     assignments: all.map(({ target = null, intent }) => ({ target, removes: intent === 'remove' })),
   });
@@ -84,7 +84,7 @@ export function diffItems(from: SealedItem, to: SealedItem, options?: CompareOpt
     ...options,
     unread: { from: unreadOf(from), to: unreadOf(to) },
   });
-  // A tenant's default reaches everyone, however Graph or a file spells that.
+  // A tenant's default policy applies to everyone, so its assignments are not compared.
   if ([from, to].every((item) => type.write?.isDefault?.(item.content))) return content;
   if (from.assignments && to.assignments) {
     content.differences.push(...diffAssignments(from.assignments, to.assignments, options));

@@ -91,7 +91,7 @@ function comparePair(
   return note === undefined ? undefined : unknown(note);
 }
 
-/** The first release did not ask for hidden lists. */
+/** False for an object of a `hiddenList` if the backup has no capture revision, and so omits it. */
 function couldList(snapshot: Snapshot, { collection, content }: SealedItem): boolean {
   const isHidden = intuneTypeOf(collection).hiddenList?.holds(content);
   return (

@@ -39,7 +39,7 @@ export interface Comparison {
 export interface CompareOptions {
   /** This side is a file, which says nothing of a property that it leaves out. */
   readonly partial?: 'from' | 'to';
-  /** `from` is Graph's copy of `to`, in which it may have filled in what says nothing. */
+  /** `from` is Graph's copy of `to`, so defaults that Graph filled in are not differences. */
   readonly filledIn?: boolean;
   /** The properties that each side lacks only because they were not read. */
   readonly unread?: { readonly from?: readonly string[]; readonly to?: readonly string[] };
@@ -80,7 +80,7 @@ function membersOf(value: Value): Json[] {
   return typeof value === 'string' ? value.split(/, ?/) : [value ?? []].flat();
 }
 
-/** `unknownFutureValue` stands for one or more values. Those beside it must be there as they are. */
+/** `unknownFutureValue` matches one or more values. Any values beside it must match exactly. */
 function mayStandFor(vague: Value, other: Value): boolean {
   if (isJsonObject(vague) || objectsOf(vague).length > 0 || !holdsUnknownMember(vague))
     return false;
@@ -125,8 +125,9 @@ class Differ implements Comparison {
   }
 
   /**
-   * Graph names a value's type only where it is in doubt, and some exporters always do. A property
-   * comes or goes when Microsoft changes the type, or when a release reads more.
+   * Whether a property that one side lacks is no difference. Graph omits `@odata.type` where the
+   * schema implies it. Others may be absent because Microsoft changed the type or they were not
+   * read.
    */
   #mayLack(side: 'from' | 'to', path: string, key: string, other: Value): boolean {
     const property = path === '' ? key : `${path.replace(/\[.*\]$/s, '')}.${key}`;

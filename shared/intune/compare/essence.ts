@@ -15,7 +15,7 @@ export type Shape = Pick<IntuneType, 'members' | 'sets'>;
 
 const TIMESTAMPS = new Set(['createdDateTime', 'lastModifiedDateTime', 'modifiedDateTime']);
 const SET_BY_SERVICE = ['id', 'version', 'supportsScopeTags', 'isAssigned', 'assignments'];
-/** Besides its target. All else in an assignment, such as its policy's id, only describes it. */
+/** The assignment's properties that count, besides its target. The rest are metadata. */
 const ASSIGNMENT_OPTIONS = ['intent', 'settings', 'runSchedule'];
 export const SCOPE_TAG_PROPERTIES = ['roleScopeTagIds', 'roleScopeTags'];
 
@@ -57,7 +57,10 @@ function stripValue(shape: Shape, property: string, value: Json): Json {
   );
 }
 
-/** An object without tags gets Default. Not so a role assignment, which then sees everything. */
+/**
+ * Treats only-Default as no scope tags, since Intune gives untagged objects Default. Top level
+ * only: a role assignment without tags sees everything.
+ */
 export function withoutDefaultTag(content: JsonObject): JsonObject {
   const onlyDefault = SCOPE_TAG_PROPERTIES.filter((property) => {
     const tags = content[property];

@@ -80,7 +80,7 @@ export const intuneTypes: readonly IntuneType[] = [
   entra.conditionalAccessPolicies,
   entra.signInBranding,
   policySets,
-  // Last, because each holds up the writes that come after it.
+  // Restored after all else that is written, because each can make later writes need approval.
   governance.approvalPolicies,
   ...records,
   ...signInSettings,

@@ -44,13 +44,13 @@ export interface AbsentReply {
   matches(error: ProviderError, type: IntuneType): boolean;
 }
 
-/** What a type's rules rest on at best. None has been tried on a live tenant from here. */
+/** The best source for a type's rules. This project has tested none on a live tenant. */
 export interface Evidence {
   readonly basis: 'live report' | 'documents' | 'guess';
   readonly source: string;
 }
 
-/** By name. Undefined where it is not known. */
+/** What tells same-named objects apart, such as platform. An unknown trait is undefined. */
 export type Traits = Readonly<Record<string, string | undefined>>;
 
 /** How a collection that is no plain list is read. */
@@ -111,7 +111,7 @@ export interface IntuneType {
   readonly evidence: Evidence;
   /** The replies that show the tenant to lack the type. Without any, every tenant has it. */
   readonly absentWhen?: readonly AbsentReply[];
-  /** Apps were set up before it was read, so one that lacks its permission is not at fault. */
+  /** The app need not have this type's permission. Without it the type counts as not available. */
   readonly optional?: boolean;
 
   readonly listing?: Listing;
@@ -129,7 +129,7 @@ export interface IntuneType {
   /** Credentials of the tenant itself, which are never stored. */
   readonly neverStored?: readonly string[];
 
-  /** Properties that the first release did not read. `a.b` is `b` in each member of `a`. */
+  /** Properties not read for items without a `revision`. `a.b` is `b` in each member of `a`. */
   readonly readLater?: readonly string[];
   /** Top-level properties that the service sets. They are stored, and never compared or written. */
   readonly volatile?: readonly string[];
@@ -137,7 +137,7 @@ export interface IntuneType {
   readonly members?: Readonly<Record<string, MemberRule>>;
   /** Names of arrays of plain values whose order means nothing, at any depth. */
   readonly sets?: readonly string[];
-  /** Brings spellings that mean the same to one, in place. `raw` still has what the service sets. */
+  /** Normalises equivalent values, in place. `raw` still has what the service sets. */
   tidy?(content: JsonObject, raw: JsonObject): void;
   /** Two objects of one name that differ in any of these are different objects. */
   readonly distinguishedBy?: readonly string[];

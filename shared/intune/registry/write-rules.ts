@@ -81,7 +81,9 @@ export interface WriteRules {
   isPartOfAnother?(content: JsonObject): boolean;
   /** A tenant has one object for each value of this property, which matches in place of the name. */
   readonly onePer?: string;
-  /** Holds the wanted content back from something unsafe or impossible, in place, and says so. */
+  /**
+   * Removes or changes, in place, what is unsafe or impossible to write, and returns notes on it.
+   */
   restrain?(wanted: JsonObject, live: JsonObject | undefined, source: JsonObject): Note[];
 
   create?(body: JsonObject, creation: Creation): Omit<Write, 'adds'>;

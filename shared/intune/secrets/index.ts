@@ -17,7 +17,7 @@ export function secretFingerprint(value: string, sealer: Sealer): string {
 
 function sealSecret({ pointer, value, form }: FoundSecret, sealer: Sealer | undefined): ItemSecret {
   if (form === 'placeholder') return { pointer, sealed: null, fingerprint: null };
-  // Two tokens may stand for one value, so each counts as a key of its own.
+  // Different tokens may stand for one value. As the key part, they compare as "unknown".
   if (form === 'token') return { pointer, sealed: null, fingerprint: `${digestOf(value)}.token` };
   if (!sealer) throw new Error('An item that holds secrets cannot be stored without a sealer.');
   return { pointer, sealed: sealer.seal(value), fingerprint: secretFingerprint(value, sealer) };

@@ -2,10 +2,10 @@ import { logUnlessOutage } from '../../core/storage/errors.ts';
 
 const AT_ONCE = 8;
 
-/** One record that cannot be deleted must not keep the others for ever. An outage ends the firing. */
+/** Logs a failed deletion so that the rest go on. A storage outage is rethrown. */
 export const deletionFailed = logUnlessOutage('retention.failed');
 
-/** What one firing may do. It always allows a first group, so that every firing gets somewhere. */
+/** Limits the work of one timer firing. The first group always runs, so there is progress. */
 export class Budget {
   spent = 0;
   /** Some work was left for the next firing. */

@@ -6,7 +6,7 @@ import { Budget, deletionFailed } from './budget.ts';
 import { expireScratch, runRetention } from './expire-runs.ts';
 import type { Pass, RetentionTask } from './pass.ts';
 
-/** Where a pass stands between two firings. */
+/** Where an unfinished retention pass resumes at the next timer firing. */
 interface Bookmark {
   readonly began: number;
   /** The name of the task to go on with. */
@@ -21,7 +21,7 @@ const FIRING_MS = 5 * 60_000;
 /** 20,000 deletions with the default slice size. */
 const SLICES_PER_FIRING = 80;
 
-/** In the order of their names. */
+/** Every task for every workspace or tenant, in name order, which the bookmark relies on. */
 async function* stepsOf(
   pass: Pass,
   tasks: readonly RetentionTask[],

@@ -8,7 +8,7 @@ import type { RunServices } from '../services.ts';
 import { IDEMPOTENCY_PREFIX } from '../start-gate.ts';
 import { cutoffOf, LEFTOVER_DAYS, type Pass, type RetentionTask } from './pass.ts';
 
-/** Which histories are purged: those of runs below `floor`, and those from `at` up to `top`. */
+/** Durable histories are purged for run ids below `floor`, and from `at` up to `top`. */
 interface HistoryMark {
   readonly floor: string;
   readonly sweep?: { readonly top: string; readonly at: string };

@@ -26,5 +26,5 @@ export function cutoffOf({ began }: Pick<Pass, 'began'>, days: number): string {
   return new Date(Math.max(0, began - days * DAY_MS)).toISOString();
 }
 
-/** An hour, after which work that is half done was cut short, and is not merely under way. */
+/** One hour. Unfinished work older than this is taken to be abandoned. */
 export const LEFTOVER_DAYS = 1 / 24;

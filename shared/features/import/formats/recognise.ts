@@ -20,7 +20,8 @@ export function simplify(name: string): string {
 
 /**
  * Tells an object's type: by what it says it is, then by its properties, then by its folder.
- * Undefined if it is no policy. Throws `FileError` if it is one whose type is in doubt.
+ * Undefined if it is no policy. Throws `FileError` if its type is ambiguous, unknown or
+ * unsupported.
  */
 export function recognise(
   candidate: Candidate,

@@ -79,7 +79,7 @@ function shapeOmaSettings(content: JsonObject): void {
     }
     if (typeof setting.value !== 'string') continue;
     setting.value = omaWireValue(setting, setting.value);
-    // Exporters clear the mark as they decrypt, so its absence does not show a value to be harmless.
+    // Exporters clear `isEncrypted` as they decrypt, so a value without it may still be a secret.
     if (ENCRYPTED_OMA_TYPE.test(odataTypeOf(setting))) setting.isEncrypted = true;
   }
 }

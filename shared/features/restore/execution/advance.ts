@@ -39,14 +39,17 @@ async function awaitApproval(job: Job): Promise<Pause | undefined> {
   return undefined;
 }
 
-/** Approval can take days, in which someone else may change the object. */
+/** The state to check after approval, which can take days while others may edit the object. */
 async function stateToKeep(job: Job): Promise<string | null | undefined> {
   if (job.progress.sent.length === 0 && job.progress.setbacks === 0) return undefined;
   const live = job.work.match && (await job.read().catch(() => undefined));
   return live ? stateOf(live) : null;
 }
 
-/** An older file has properties that Graph has retired since. One that says nothing can go. */
+/**
+ * Drops a property that Graph refused, such as a retired one, if its value is blank or a default.
+ * True if the write should be tried again.
+ */
 function leavesOutRefused({ progress, work }: Job, { message }: ProviderError): boolean {
   const property = REFUSED_PROPERTY.exec(message)?.slice(1).find(Boolean);
   const { leftOut = [] } = progress;
@@ -60,7 +63,7 @@ function leavesOutRefused({ progress, work }: Job, { message }: ProviderError): 
 function setbacksAllowed({ progress, work, context }: Job, error: ProviderError): number {
   if (isPassing(error)) return MAX_SETBACKS;
   if (error.reason !== 'provider_rejected') return 0;
-  // An object can be read back well before the service that checks a reference to it has it.
+  // A new object can be readable well before Graph accepts references to it.
   const namesDependency =
     /\b1040\b/.test(error.message) ||
     [...context.createdIds].some(

@@ -31,7 +31,10 @@ function resolverOf(work: Work, execution: ExecutionState, terms: Terms): Resolv
   };
 }
 
-/** Entries in one line go in turn, so that the object of an unconfirmed create cannot be another's. */
+/**
+ * Entries with the same type and name run one after another. An unconfirmed create is found again
+ * by name, and must not be confused with another entry's object.
+ */
 function lineOf({ collection, name }: PlanEntry): string {
   return `${collection} ${name.trim().toLowerCase()}`;
 }

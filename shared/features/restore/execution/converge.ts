@@ -11,7 +11,10 @@ import type { Finish, Job } from './job.ts';
 import { readBack } from './read-back.ts';
 import { type Pause, watch } from './write-progress.ts';
 
-/** Once this run has begun writing, only a difference that the preview did not show can tell. */
+/**
+ * Whether someone else has changed the object since the preview. Our own writes change its state
+ * too, so after the first one only a difference that the preview did not show counts.
+ */
 function isStale(
   { progress, work, entry, type }: Job,
   live: SealedItem,
@@ -21,7 +24,7 @@ function isStale(
   const { expected = work.match.state } = progress;
   if (expected && stateOf(live) === expected) return false;
   if (expected && work.match.revision === live.revision) return true;
-  // An earlier release made the plan. It holds if it would change nothing that it did not show.
+  // The plan has another capture revision, so its state cannot be compared. Compare differences.
   const shown = new Set(entry.differences.map(digestOf));
   if (expected) return differences.some((difference) => !shown.has(digestOf(difference)));
   const foreseen = [...entry.differences.map(propertyOf), type.write?.rank];

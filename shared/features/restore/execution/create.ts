@@ -43,7 +43,7 @@ export async function ensureCreated(job: Job): Promise<Finish | Pause | undefine
   const reply = await job.send(create);
   const id = textOf(type.write?.keepsId ? work.item.content.id : reply?.id);
   if (id !== undefined) return adopt(job, id);
-  // A reply without an id is as good as none.
+  // Without an id in the reply, treat the create as unconfirmed and look for the object.
   progress.unconfirmed = digestOf(create);
   return pauseFor(0, LOOKING);
 }
@@ -54,7 +54,7 @@ async function adopt({ progress, context }: Job, id: string): Promise<undefined>
   return undefined;
 }
 
-/** A create that was given up for lost may have landed after all. A restore deletes nothing. */
+/** Warns of duplicates if a create was sent twice and both took effect. They are not deleted. */
 export async function lateTwins(job: Job): Promise<RestoreProblem[]> {
   if (!job.progress.createdTwice) return [];
   return job

@@ -36,7 +36,7 @@ function withProgress(item: RunItem, progress: WriteProgress): RunItem {
 function resultOf({ problems }: Finish, progress: WriteProgress): Result {
   const blocker = problems.find(isBlocker);
   if (!blocker && progress.createdId !== undefined) return 'created';
-  // `expected` is null once a write has left, even if its reply never came.
+  // `expected` is null once a write has been sent, even if no reply came.
   if (!blocker) return progress.expected === null ? 'updated' : 'unchanged';
   const tried = progress.expected === null || /^(provider_|rate_)/.test(blocker.code);
   return tried ? 'failed' : 'refused';

@@ -40,7 +40,7 @@ export interface Finish {
 
 const SLOW_FACTOR = 8;
 
-/** One plan entry that is being carried out, and its ways to Graph. */
+/** One plan entry that is being carried out, with the Graph reads and writes for its object. */
 export class Job {
   readonly type: IntuneType;
   readonly #secrets: SecretValues;

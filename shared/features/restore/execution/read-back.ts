@@ -11,7 +11,7 @@ function excuseFor(difference: Difference, entry: PlanEntry): string | undefined
   if (from === null && to === SECRET_MASK) {
     return `Graph does not give the secret at ${path} back, so it could not be checked.`;
   }
-  // A surplus member, another audience or a value that was to be cleared and stayed is no default.
+  // Not a Graph default: an extra list member, an assignment target, or a value we failed to clear.
   const isDefault =
     to === null &&
     !path.endsWith(']') &&

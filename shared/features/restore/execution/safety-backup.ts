@@ -58,6 +58,6 @@ export async function publishSafetyBackup(
     packs.map((pack) => services.work.getJson<Reference[]>(referencesBlob(run, pack))),
   );
   const references = await resolveReferences(wanted.flat(), target.graph);
-  // It claims no collection, so that an object which it lacks never passes for removed.
+  // No collection is marked as listed, so a diff never reports objects missing here as removed.
   await services.backups.publish(safetyOrigin(run), [], { packs, references });
 }

@@ -22,7 +22,7 @@ export async function safetyCopyOf(entry: PlanEntry, target: Target): Promise<Sa
     const live = await target.read(type, match.locator);
     const isComparable = match.revision === live?.revision;
     if (!live || (isComparable && stateOf(live) !== match.state)) return [{ entry, stale: STALE }];
-    // A restore leaves alone what a backup does not name, so name what is about to be set.
+    // Restores skip absent properties, so store nulls to let this copy clear what is now being set.
     const unset = entry.differences
       .map(propertyOf)
       .filter((property) => property !== 'assignments');

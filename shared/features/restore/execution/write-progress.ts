@@ -7,7 +7,7 @@ export interface WriteProgress {
   createdId?: string;
   /** A create was sent again after the first could not be found. */
   createdTwice?: boolean;
-  /** The state that the object must still have, if not the preview's. Null once a write has left. */
+  /** The state that the object must still have, if not the preview's. Null once a write is sent. */
   expected?: string | null;
   /** The digests of the writes that Graph has accepted. */
   sent: string[];
@@ -16,9 +16,9 @@ export interface WriteProgress {
   /** Every write is sent. Only the reading back is left. */
   written?: boolean;
   approval?: Approval;
-  /** Properties that say nothing and that Graph would not take, as in an older file. */
+  /** Properties that Graph refused, such as retired ones. Their blank values are not sent. */
   leftOut?: string[];
-  /** How often a call has failed in a way that may pass. */
+  /** How many retries have followed failures that may be transient. */
   setbacks: number;
   /** Since when it has waited for Graph to show something, and for what. */
   watching?: { readonly what: string; readonly since: number };
@@ -50,7 +50,7 @@ export function pauseFor(ms: number, reason: string): Pause {
   return { until: Date.now() + Math.ceil(ms), reason };
 }
 
-/** Pauses that grow longer, until `patienceMs` has been spent on one thing. Then undefined. */
+/** The next pause of a growing back-off, or undefined after `patienceMs` of waiting for `what`. */
 export function watch(
   progress: WriteProgress,
   what: string,

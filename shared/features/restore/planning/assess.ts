@@ -89,7 +89,7 @@ function assessCreate(
   };
 }
 
-/** Members that are added to a set go wherever the set is assigned now. */
+/** Whether new members of a policy set would get live assignments that are not the backup's. */
 function widensDelivery(
   { item, live, isNew, terms }: Situation,
   wanted: Wanted,

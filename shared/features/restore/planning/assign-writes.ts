@@ -14,7 +14,7 @@ function isAmong(one: JsonObject, others: readonly JsonObject[]): boolean {
   return others.some((other) => diffAssignments([one], [other]).length === 0);
 }
 
-/** In this order the policy never reaches a device that it neither had nor should have. */
+/** Ordered so that, between writes, no device outside the old and new assignments is targeted. */
 function oneByOne(path: string, surplus: JsonObject[], lacking: JsonObject[]): Write[] {
   const list = `${path}/assignments`;
   const remove = (one: JsonObject): Write => ({ method: 'DELETE', path: childPath(list, one) });
@@ -48,7 +48,7 @@ export function withAssignWrites(
   if (assign === 'one by one') return inOrder(oneByOne(path, surplus, lacking));
   const { action = 'assign', key = 'assignments' } = assign;
   const write: Write = { method: 'POST', path: `${path}/${action}`, body: { [key]: wanted } };
-  // One call sets a policy set's members and audience, so that neither meets the other's old self.
+  // Set a policy set's members and assignments in one call, so old and new are never mixed.
   const shared = content.find((other) => other.path === write.path);
   if (!shared || !isJsonObject(shared.body)) return inOrder([write]);
   const both = { ...shared, body: { ...shared.body, [key]: wanted } };

@@ -14,9 +14,9 @@ import type { Wanted } from './wanted.ts';
 
 /** How the target's object differs from the wanted one. */
 export interface Delta {
-  /** Those that writes can remove. */
+  /** The differences that a write can fix. */
   readonly differences: Difference[];
-  /** The top-level properties that differ, with those that cannot be changed. */
+  /** The top-level properties that differ, including those that cannot be changed. */
   readonly changed: string[];
   readonly problems: RestoreProblem[];
 }
@@ -55,7 +55,7 @@ export function deltaOf(live: SealedItem, wanted: Wanted, terms: Terms, sealer: 
   const unspoken = Object.keys(current).filter((property) => !(property in wanted.content));
   const spoken: JsonObject = omit(current, unspoken);
   const content = diffObjects(type, spoken, withoutDefaultTag(wanted.content), options);
-  // A secret in a file may be one that Graph never gives back. One in a backup was given back.
+  // Graph may withhold a secret that an imported file has. A backup has only what Graph returns.
   const isWithheld = ({ path, from, to }: Difference): boolean =>
     (path === 'preSharedKey' && withholdsKey(live)) ||
     (partial !== undefined && secretProperties.has(path) && from === null && to === SECRET_MASK);

@@ -34,7 +34,7 @@ function guidsIn(value: Json): string[] {
     .map((id) => id.toLowerCase());
 }
 
-/** Ids of the source that can sit in a setting's text, where no rule remaps them: its own, say. */
+/** Finds and maps the source tenant's ids in free text, which no reference rule covers. */
 export class ForeignIds {
   readonly #ids: Set<string>;
 
@@ -68,7 +68,9 @@ export class ForeignIds {
     };
   }
 
-  /** One for each that the item's body still holds, unless the target turned out to have it too. */
+  /**
+   * A blocker for each source id left in the body, unless it is known to be valid in the target.
+   */
   problemsIn(
     body: JsonObject,
     item: SealedItem,

@@ -25,7 +25,7 @@ export function isLasting(error: unknown): error is ProviderError {
   return isCallFailure(error) && !isPassing(error);
 }
 
-/** For a question whose answer is not essential. */
+/** Gives `fallback` if the lookup fails permanently. For lookups that are not essential. */
 export function orIfLasting<T>(answer: Promise<T>, fallback: T): Promise<T> {
   return answer.catch((error: unknown) => {
     if (isLasting(error)) return fallback;
@@ -61,7 +61,9 @@ export class Lookup {
     return textOf((await this.#all('filter')).find(({ object }) => object.id === id)?.object.rule);
   }
 
-  /** Every tenant has Microsoft's definitions, so a list without any says nothing. */
+  /**
+   * Whether Graph lists ADMX definitions here. All tenants have some, so an empty list means no.
+   */
   async showsDefinitions(): Promise<boolean> {
     return (await orIfLasting(this.list(DEFINITIONS), [])).length > 0;
   }

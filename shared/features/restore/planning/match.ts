@@ -11,7 +11,7 @@ import { type SourceItem, type Terms, isOwnDirectory } from './plan.ts';
 /** The target's object for an item: one, none, or a reason why that cannot be said. */
 export type Match = { readonly listed: JsonObject | undefined } | { readonly ambiguous: string };
 
-/** An iOS profile and an Android one may share a name. What a file leaves out is not held against it. */
+/** Tells apart same-named objects, such as iOS and Android profiles. Unknown traits match any. */
 function isSameSort(type: IntuneType, content: JsonObject, listed: JsonObject): boolean {
   return traitsAgree(traitsOf(type, content), traitsOf(type, listed));
 }
@@ -43,7 +43,7 @@ const REPEATED: Match = {
   ambiguous: 'An earlier file holds the same object. To restore this one, import it without that.',
 };
 
-/** An upload may hold one policy twice, and only the first file's then goes by its id. */
+/** Drops later copies of a policy that an upload holds twice. Only the first has a `sourceId`. */
 function withoutRepeats(items: readonly SourceItem[]): SourceItem[] {
   const names = new Map<unknown, string>(items.map(({ sourceId, name }) => [sourceId, name]));
   return items.filter(
@@ -83,7 +83,7 @@ export function matchItems(
     if (listed) pinned.set(item, listed);
   }
   const taken = new Set(pinned.values());
-  // A tenant's default object goes by being the default: its name may be in another language.
+  // Match a tenant's default object by that role, because its name may be localised.
   const keyOf = (content: JsonObject, name: string): string => {
     if (type.write?.isDefault?.(content) || type.listing?.kind === 'singleton') return '';
     return textOf(content[type.write?.onePer ?? '']) ?? `=${name}`;

@@ -17,7 +17,7 @@ export function incompleteness(item: SealedItem): RestoreProblem[] {
     );
 }
 
-/** Exporters write `[]` for parts that they did not read, so in a file that removes nothing. */
+/** Ignores an imported file's empty lists, because exporters write `[]` for parts they skipped. */
 export function withoutEmptyLists(
   file: SealedItem,
   live: SealedItem,
@@ -48,7 +48,7 @@ export function withoutEmptyLists(
   };
 }
 
-/** What the backup says nothing of, and so stays as the target or Intune's default has it. */
+/** Warnings for what the backup lacks, which keeps the target's value or Intune's default. */
 export function silences(item: SealedItem, live: SealedItem | undefined): RestoreProblem[] {
   const noted = item.problems.filter(
     ({ code, part }) => code === 'import_incomplete' || part === 'links',
@@ -67,7 +67,7 @@ export function silences(item: SealedItem, live: SealedItem | undefined): Restor
   ];
 }
 
-/** The item without those of the named properties, at any depth, whose values say nothing. */
+/** The item without the named properties, at any depth, where they are blank or a default. */
 export function withoutBlanks(item: SealedItem, properties: readonly string[] = []): SealedItem {
   if (properties.length === 0) return item;
   const content = structuredClone(item.content);

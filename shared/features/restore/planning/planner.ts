@@ -149,7 +149,7 @@ export class Planner {
   async #obstacleTo(item: SourceItem, creates: boolean): Promise<RestoreProblem | undefined> {
     const { write = {} } = intuneTypeOf(item.collection);
     const list = (path: string): Promise<JsonObject[]> => this.#lookup.list(path);
-    // Without an answer the write is tried, and Graph has the last word.
+    // If the check cannot be made, try the write anyway and let Graph refuse it.
     const need = await orIfLasting(
       Promise.resolve(write.unmetNeed?.(item.content, list)),
       undefined,

@@ -38,7 +38,7 @@ export function isBlocker({ severity }: RestoreProblem): boolean {
   return severity === 'error';
 }
 
-/** The object is less than its backup, and not by design. */
+/** Whether the problem means that the object was not fully restored, and not by design. */
 export function isShortfall(problem: RestoreProblem): boolean {
   const codes = ['reference_unresolved', 'not_restorable', 'verification_failed'];
   return isBlocker(problem) || codes.includes(problem.code);

@@ -46,14 +46,17 @@ export class Resolver {
         : this.#confirm(reference, mapped));
     } catch (error) {
       if (!isLasting(error)) throw error;
-      // In its own tenant an id needs no proof. At worst Graph refuses it.
+      // In the backup's own tenant, use the id unchecked. At worst Graph refuses the write.
       if (this.ownDirectory && mapped === undefined) return { id };
       const { message } = explained(error, permissionsFor(kind));
       return this.#unresolved(reference, `could not be looked up. ${message.replace(/\.?$/, '.')}`);
     }
   }
 
-  /** A group, a filter and a tag may share a name. The mapping is for the one that its target is. */
+  /**
+   * The caller's mapping for a reference. A group, a filter and a tag may share a name, so a
+   * mapping by name is skipped if it points to an object of one of the other kinds.
+   */
   async #mapped(reference: Reference): Promise<string | undefined> {
     const name = this.source.nameOf(reference);
     const byId = name === reference.id ? undefined : this.mappings.get(reference.id);
@@ -118,13 +121,15 @@ export class Resolver {
     return this.#findNamed(reference, name);
   }
 
-  /** Microsoft's definitions have the same ids everywhere, and need no target that can list them. */
+  /**
+   * Built-in ADMX definitions have the same ids in every tenant, even one that cannot list them.
+   */
   async #isTakenAsBuiltIn(definition: Reference): Promise<boolean> {
     if (this.source.mayBeUploaded(definition)) return false;
     return (await this.#has(definition)) || !(await this.lookup.showsDefinitions());
   }
 
-  /** A namesake of another type or platform is not it. */
+  /** Resolves by exact name, ignoring objects of another type or platform. */
   async #findNamed(reference: FoundReference, name: string): Promise<Resolution> {
     const { kind, id } = reference;
     const original = this.source.itemFor(reference);

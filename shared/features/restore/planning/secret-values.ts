@@ -22,7 +22,7 @@ export function stringsIn(value: Json | undefined): string[] {
   return typeof value === 'object' && value !== null ? Object.values(value).flatMap(stringsIn) : [];
 }
 
-/** An item's secrets in the clear. A request holds only their marks until it is sent. */
+/** An item's decrypted secrets. Request bodies hold placeholders (marks) until they are sent. */
 export class SecretValues {
   readonly #byMark: Map<string, string>;
 

@@ -77,7 +77,7 @@ export class Source {
     return known ?? (this.backup.directoryId === null && !looksLikeId ? reference.id : undefined);
   }
 
-  /** What the backup knows of the object that is referred to, whether or not it holds that. */
+  /** The traits, such as type and platform, of a referenced object, even one not in the backup. */
   traitsOf(reference: FoundReference): Traits | undefined {
     const item = this.itemFor(reference);
     if (item) return referentOf(reference.kind, item.collection, item.content).traits;

@@ -16,7 +16,7 @@ export function locatorOf(type: IntuneType, object: JsonObject): JsonObject {
   return pick(object, ['id', '@odata.type', ...parent]);
 }
 
-/** Moves when someone changes the object. Its rank is left out: restoring another moves that. */
+/** A digest that shows edits to the object. It omits rank, which restoring another can shift. */
 export function stateOf(live: SealedItem): string {
   const rank = intuneTypeOf(live.collection).write?.rank;
   return digestOf(fingerprintItem(rank ? { ...live, content: omit(live.content, [rank]) } : live));
@@ -42,7 +42,9 @@ export class Target {
     return listing;
   }
 
-  /** An object that may be written is read as it will be later, so that its states compare. */
+  /**
+   * Reads a restorable object the way the execution will, so that the two states are comparable.
+   */
   async readListed(type: IntuneType, listed: JsonObject): Promise<SealedItem | undefined> {
     if (isRestorable(type)) return this.read(type, locatorOf(type, listed));
     return sealItem(await readItem(type, listed, this.graph), this.sealer);

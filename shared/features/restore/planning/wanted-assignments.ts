@@ -42,7 +42,7 @@ export function narrows(assignment: JsonObject): boolean {
   return takesAway || /exclusion/i.test(odataTypeOf(targetOf(assignment)));
 }
 
-/** A file may have lost what made an assignment narrow. */
+/** Finds a missing target type, group or filter detail, which could widen the assignment. */
 function flawOf(assignment: JsonObject): string | undefined {
   const target = targetOf(assignment);
   const type = odataTypeOf(target);

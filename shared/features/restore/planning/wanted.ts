@@ -22,7 +22,7 @@ import {
 
 /** What an object should be in the target. A property that is left out stays as it is. */
 export interface Wanted extends WantedAssignments {
-  /** An essence with the target's ids, in which marks stand for secrets. */
+  /** The content as `essenceOf` gives it, with the target's ids and placeholders for secrets. */
   readonly content: JsonObject;
 }
 
@@ -34,14 +34,17 @@ const CANNOT_EXCLUDE = warning(
 
 const NO_TAG = '\0no tag';
 
-/** A file does not say where it is from, but its GUID does, unless Microsoft supplies the object. */
+/**
+ * Whether `existing` is the very object that was backed up. An imported file names no tenant, so a
+ * matching GUID decides, except for built-in objects, whose ids all tenants share.
+ */
 function isOriginal(existing: SealedItem, { sourceId }: SealedItem, terms: Terms): boolean {
   if (terms.sourceDirectoryId !== null) return isOwnDirectory(terms);
   const isBuiltIn = intuneTypeOf(existing.collection).write?.isBuiltIn?.(existing.content);
   return !isBuiltIn && existing.sourceId === sourceId && holdsGuid(sourceId ?? '');
 }
 
-/** A built-in role is in every tenant, and who else holds it there is none of the backup's business. */
+/** Keeps the target's other assignments of a built-in role, which the backup knows nothing of. */
 function keepOwnGrants(content: JsonObject, existing: SealedItem): void {
   const type = intuneTypeOf(existing.collection);
   const grants = type.write?.grants ?? '';
@@ -73,7 +76,7 @@ function wantedContent(
     (reference) => {
       const resolution = resolve(reference);
       if ('id' in resolution) return resolution.id;
-      // What the object refers to already does no more harm by staying.
+      // Keep an unresolved reference that the live object already has: that changes nothing.
       if (held.some((one) => referenceKey(one) === referenceKey(reference))) return reference.id;
       const { part } = reference;
       const note = (effect: string): RestoreProblem =>

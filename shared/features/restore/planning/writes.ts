@@ -21,7 +21,7 @@ function bodyOf(content: JsonObject, leftOut: readonly string[]): JsonObject {
   return omit(content, [...leftOut, ...withheld]);
 }
 
-/** Where a new object goes. A parent that the backup does not choose is the directory itself. */
+/** The parent of a new nested object: the one that the backup names, else the directory. */
 export function placeOf(type: IntuneType, wanted: Wanted, directoryId: string): JsonObject {
   if (type.listing?.kind !== 'nested') return {};
   const { parentProperty } = type.listing;
@@ -121,7 +121,7 @@ export function changeWrites(
     ...(child.alsoSets ?? []),
   ];
   const elsewhere = ['assignments', ...children.flatMap(setBy)];
-  // What the create carried and Graph did not keep, an update would not make it keep.
+  // If Graph dropped a property that the create sent, an update would not set it either.
   const carried = (property: string): boolean =>
     options.isNew && (createTakes?.includes(property) ?? true);
   const own = differences

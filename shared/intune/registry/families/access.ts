@@ -23,7 +23,7 @@ export const scopeTags = row({
 
 const FILTER_SORT = ['platform', 'assignmentFilterManagementType'];
 
-/** Whether two filters let the same devices through. What a file leaves out is not held against it. */
+/** Whether two filters match the same devices. Properties that a file omits are ignored. */
 export function filtersAlike(a: JsonObject, b: JsonObject): boolean {
   return ['rule', ...FILTER_SORT].every((property) => {
     const [first, second] = [a, b].map((filter) => textOf(filter[property])?.trim());

@@ -77,7 +77,7 @@ export const priorityWriter: ChildWriter = {
   ],
 };
 
-/** It is part of the policy where it names an Apple token, or a kind of Configuration Manager policy. */
+/** Keeps `creationSource` only for an Apple token or a Configuration Manager policy. */
 export function tidyOrigin(content: JsonObject): void {
   const isKept =
     textOf(content.creationSource)?.startsWith(TOKEN_PREFIX) ||

@@ -27,7 +27,9 @@ export function tidySession(policy: JsonObject): void {
   if (isEmpty) policy.sessionControls = null;
 }
 
-/** Device states are retired. At the top, a write can leave them out and say so. */
+/**
+ * Moves the retired `deviceStates` to the top level, where `neverWritten` can omit and report it.
+ */
 export function hoistDeviceStates(policy: JsonObject): void {
   const { conditions } = policy;
   if (!isJsonObject(conditions)) return;
