@@ -13,7 +13,7 @@ import type { Run } from '../../shared/runs/run.ts';
 import type { RunServices } from '../../shared/runs/services.ts';
 import { type CutoverTenant, decide } from './decide.ts';
 import type { LegacyTenant } from './legacy/records.ts';
-import { archivedItem, passedOverItem, tenantItem, type TenantItem } from './report.ts';
+import { archivedItem, skippedRowItem, tenantItem, type TenantItem } from './report.ts';
 import type { SecretWriter } from './secret-writer.ts';
 
 export type TenantKey = Pick<Tenant, 'workspace' | 'id'>;
@@ -31,7 +31,7 @@ const ADOPTED = '~cutover-adopted';
 const MAX_AUDIT_ROWS = 98;
 
 /** A secret version that may have been left without a connection. */
-type Loose = readonly [connectionId: string, secret: SecretReference];
+type UnattachedSecret = readonly [connectionId: string, secret: SecretReference];
 
 /** Applies `decide` to a tenant of the export or, given only a `TenantKey`, to a stored tenant. */
 export async function moveTenant(
@@ -43,20 +43,20 @@ export async function moveTenant(
   const { legacyId = null, name = null } = legacy ?? {};
   const load = (): Promise<Tenant> =>
     'legacyId' in entry ? locate(mover, entry) : services.tenants.get(entry.workspace, entry.id);
-  const loose: Loose[] = [];
+  const unattached: UnattachedSecret[] = [];
   try {
     return await optimistically(async () => {
       const tenant = await load();
       const moved = tenant.archived_at
         ? { tenant, item: archivedItem(tenant, legacyId) }
-        : await moveOnce(mover, tenant, legacy, loose);
+        : await moveOnce(mover, tenant, legacy, unattached);
       if (moved === CONFLICT) return CONFLICT;
-      await retireUnused(services, moved.tenant, loose);
+      await retireUnused(services, moved.tenant, unattached);
       return moved.item;
     });
   } catch (error) {
     if (!(error instanceof Problem) || error.status >= 500) throw error;
-    return passedOverItem({ legacyId, name, result: 'invalid', message: error.message });
+    return skippedRowItem({ legacyId, name, result: 'invalid', message: error.message });
   }
 }
 
@@ -87,7 +87,7 @@ async function moveOnce(
   { services, run, secrets }: Mover,
   tenant: CutoverTenant,
   legacy: LegacyTenant | undefined,
-  loose: Loose[],
+  unattached: UnattachedSecret[],
 ): Promise<{ tenant: Tenant; item: TenantItem } | typeof CONFLICT> {
   const needed: [Connection, OpenCredential][] = [];
   const rehearsal = decide(tenant, legacy, run.id, (connection, credential) => {
@@ -106,7 +106,7 @@ async function moveOnce(
     const replaced = connection.credential?.secret;
     if (replaced) await noteRetirement(services, tenant, connection.id, replaced);
     for (const secret of [replaced, credential.secret])
-      if (secret) loose.push([connection.id, secret]);
+      if (secret) unattached.push([connection.id, secret]);
   }
   const decision = decide(tenant, legacy, run.id, ({ id }) => stored.get(id) as Credential);
   const { name, entra_tenant_id, cloud } = tenant;
@@ -122,8 +122,12 @@ async function moveOnce(
   return isAsRehearsed ? { tenant: decision.tenant, item } : CONFLICT;
 }
 
-async function retireUnused(services: RunServices, tenant: Tenant, loose: Loose[]): Promise<void> {
-  for (const [id, secret] of loose) {
+async function retireUnused(
+  services: RunServices,
+  tenant: Tenant,
+  unattached: UnattachedSecret[],
+): Promise<void> {
+  for (const [id, secret] of unattached) {
     if (findConnection(tenant, id)?.credential?.secret?.version === secret.version) continue;
     await settleRetirement(services, await noteRetirement(services, tenant, id, secret));
   }

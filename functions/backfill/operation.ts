@@ -4,7 +4,7 @@ import type { LocalOperation } from '../../shared/runs/operation.ts';
 import type { Ending } from '../../shared/runs/run.ts';
 import { itemKey } from '../../shared/runs/run-items.ts';
 import { type Mover, moveTenant } from './move-tenant.ts';
-import { passedOverItem, type Result, type TenantItem } from './report.ts';
+import { skippedRowItem, type Result, type TenantItem } from './report.ts';
 import { SecretWriter } from './secret-writer.ts';
 import { type Entry, readSlice, secretsIn, type Sliced, writeSlices } from './slices.ts';
 
@@ -39,9 +39,9 @@ async function moveSlice(mover: Mover, entries: readonly Entry[]): Promise<Tenan
   // After a failure no new tenant begins, and those under way finish before the lease is released.
   const failures: unknown[] = [];
   const items = await pLimit(TENANTS_AT_ONCE).map(entries, async (entry) => {
-    if ('result' in entry) return passedOverItem(entry);
+    if ('result' in entry) return skippedRowItem(entry);
     try {
-      await secrets?.keepTurn();
+      await secrets?.renewLease();
       return failures.length > 0 ? [] : await moveTenant(mover, entry);
     } catch (error) {
       failures.push(error);

@@ -3,11 +3,11 @@ import * as set from '../../shared/connections/connection-set.ts';
 import type { Tenant } from '../../shared/connections/tenant.ts';
 import type { LinkKey } from '../../shared/core/links.ts';
 import type { Change, Decision } from './decide.ts';
-import type { LegacyTenant, PassedOver } from './legacy/records.ts';
+import type { LegacyTenant, SkippedRow } from './legacy/records.ts';
 
 export type Result =
   | Change
-  | PassedOver['result']
+  | SkippedRow['result']
   | 'default_required'
   | 'credential_missing'
   | 'credential_unreadable';
@@ -38,7 +38,7 @@ const DONE: Record<Change, string> = {
 };
 const MAX_FINDINGS = 10;
 
-export function passedOverItem({ legacyId, name, result, message }: PassedOver): TenantItem {
+export function skippedRowItem({ legacyId, name, result, message }: SkippedRow): TenantItem {
   const nowhere = { workspace: null, tenant_id: null, connection_id: null };
   const next_steps: LinkKey[] = result === 'invalid' ? ['run.retry'] : [];
   return { legacy_id: legacyId, name, ...nowhere, result, message, next_steps };
@@ -47,7 +47,7 @@ export function passedOverItem({ legacyId, name, result, message }: PassedOver):
 export function archivedItem({ id, workspace, name }: Tenant, legacyId: string | null): TenantItem {
   const message = 'An administrator has archived it.';
   return {
-    ...passedOverItem({ legacyId, name, result: 'skipped', message }),
+    ...skippedRowItem({ legacyId, name, result: 'skipped', message }),
     workspace,
     tenant_id: id,
   };

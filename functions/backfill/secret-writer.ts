@@ -58,7 +58,7 @@ export class SecretWriter {
   }
 
   /** Renews the lease. Throws if another worker has taken it. */
-  keepTurn(): Promise<void> {
+  renewLease(): Promise<void> {
     return this.#renewals.run('lease', () => this.#lease.keep());
   }
 
@@ -73,7 +73,7 @@ export class SecretWriter {
     // An interrupted attempt may have written it already.
     const latest = await vault.latest(name);
     if (latest?.value === value) return { ...described, secret: latest.reference };
-    await this.keepTurn();
+    await this.renewLease();
     this.#writes++;
     const secret = await vault.write(name, value);
     const reading = await vault.read(secret);

@@ -2,10 +2,10 @@ import pLimit from 'p-limit';
 import type { Run } from '../../shared/runs/run.ts';
 import { getSealed, putSealed, UPLOAD } from '../../shared/runs/sealed-upload.ts';
 import type { RunServices } from '../../shared/runs/services.ts';
-import type { LegacyExport, LegacyTenant, PassedOver } from './legacy/records.ts';
+import type { LegacyExport, LegacyTenant, SkippedRow } from './legacy/records.ts';
 import type { TenantKey } from './move-tenant.ts';
 
-export type Entry = LegacyTenant | PassedOver | TenantKey;
+export type Entry = LegacyTenant | SkippedRow | TenantKey;
 
 export interface Sliced {
   readonly slices: number;

@@ -1,6 +1,11 @@
 import { type JsonObject, textOf } from '../core/json.ts';
 import type { GraphReader } from '../microsoft/graph.ts';
-import { hasStatus, isCallFailure, isPassing, ProviderError } from '../microsoft/provider-error.ts';
+import {
+  hasStatus,
+  isCallFailure,
+  isTransient,
+  ProviderError,
+} from '../microsoft/provider-error.ts';
 
 /** A Multi Admin Approval request that a write waits for. */
 export interface Approval {
@@ -79,7 +84,7 @@ export async function approvalStatus(
 ): Promise<'waiting' | 'approved' | 'completed' | 'closed'> {
   const request = await findRequest(approval.code, graph).catch((error: unknown) => {
     if (!isCallFailure(error)) throw error;
-    if (isPassing(error)) return undefined;
+    if (isTransient(error)) return undefined;
     throw denied(approval, `holds the change and cannot be read: ${error.message}`);
   });
   const status = textOf(request?.status);

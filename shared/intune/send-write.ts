@@ -33,14 +33,15 @@ export async function sendWrite(graph: Graph, write: OutgoingWrite): Promise<Wri
     };
   } catch (error) {
     if (!(error instanceof ProviderError)) throw error;
-    if (error.details.unsure) return { status: 'unconfirmed', error };
-    if (approvalCode !== undefined || !isCallFailure(error)) return { status: 'declined', error };
+    const status = error.details.unsure ? 'unconfirmed' : 'declined';
+    if (approvalCode !== undefined || !isCallFailure(error)) return { status, error };
+    // An attempt that got no answer may itself have opened the request that now holds the write.
     return approvalFor(error, write, graph).then(
       (approval): WriteOutcome =>
-        approval ? { status: 'held', error, approval } : { status: 'declined', error },
+        approval ? { status: 'held', error, approval } : { status, error },
       (unreadable: unknown): WriteOutcome => {
         if (!(unreadable instanceof ProviderError)) throw unreadable;
-        return { status: 'declined', error: unreadable };
+        return { status, error: unreadable };
       },
     );
   }

@@ -62,7 +62,7 @@ const HEADERS = {
 };
 
 /** After this many faults a read is sent outside `$batch`, or falls back to a cheaper read. */
-const FAULTS_IN_COMPANY = 2;
+const FAULTS_BEFORE_FALLBACK = 2;
 
 /** A URL parser drops such a segment, and the call would reach another resource. */
 const DOT_SEGMENT = /^[^?]*\/(\.|%2e){1,2}([/?]|$)/i;
@@ -100,7 +100,7 @@ export class GraphSession implements Graph {
     let faults = 0;
     for (const tries = { url, count: 1, hasNewToken: false }; ; tries.count++) {
       await this.#turnOf(url);
-      const isAlone = faults >= FAULTS_IN_COMPANY;
+      const isAlone = faults >= FAULTS_BEFORE_FALLBACK;
       const reply = await (isAlone ? batcher.readAlone(call) : batcher.read(call));
       publishAttempt(call, reply);
       if (isSuccess(reply) && isJsonObject(reply.body)) return reply.body;

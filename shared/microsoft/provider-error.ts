@@ -43,6 +43,6 @@ export function hasStatus(error: unknown, ...statuses: number[]): boolean {
 }
 
 /** The same call may well succeed later. */
-export function isPassing({ reason }: Pick<ProviderError, 'reason'>): boolean {
+export function isTransient({ reason }: Pick<ProviderError, 'reason'>): boolean {
   return reason === 'provider_unavailable' || reason === 'rate_limited';
 }

@@ -10,7 +10,7 @@ import { ConditionalAccessLane } from './conditional-access-lane.ts';
 import type { Graph, GraphReader } from './graph.ts';
 import { GraphSession, type SessionParts } from './graph-session.ts';
 import { Pacer } from './pacer.ts';
-import { isCallFailure, isPassing, ProviderError } from './provider-error.ts';
+import { isCallFailure, isTransient, ProviderError } from './provider-error.ts';
 import { type ProviderToken, signIn } from './sign-in.ts';
 
 const RENEW_BEFORE_MS = 5 * 60_000;
@@ -50,7 +50,7 @@ export async function confirmDirectory(
     checkAnswersFor(expected, textOf(organization?.id));
     return organization && { name: textOf(organization.displayName) ?? null };
   } catch (error) {
-    if (isCallFailure(error) && !isPassing(error)) return undefined;
+    if (isCallFailure(error) && !isTransient(error)) return undefined;
     throw error;
   }
 }

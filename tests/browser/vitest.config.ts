@@ -1,6 +1,6 @@
 import { defineConfig } from 'vitest/config';
 import { PROJECT_ROOT } from '../../infra/build/bundles.ts';
-import base from '../../vitest.config.ts';
+import { common, perRun } from '../../vitest.config.ts';
 import { findChromium } from './chromium.ts';
 
 if (!findChromium()) {
@@ -10,7 +10,8 @@ if (!findChromium()) {
 
 export default defineConfig({
   test: {
-    ...base.test,
+    ...common,
+    ...perRun,
     root: PROJECT_ROOT,
     include: ['tests/browser/*.browser.ts'],
     expect: { poll: { timeout: 30_000 } },

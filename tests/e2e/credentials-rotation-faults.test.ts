@@ -1,15 +1,9 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { intercept } from '../support/faults.ts';
 import { servicesOf } from '../support/services.ts';
-import {
-  app,
-  isAdd,
-  isRemove,
-  keyIds,
-  ROTATE,
-  rotate,
-  versions,
-} from './credentials-rotation-support.ts';
+import { isAdd, isRemove, keyIds, ROTATE, useRotation } from './credentials-rotation-support.ts';
+
+const { app, rotate, versions } = useRotation();
 
 describe('a rotation that meets faults', () => {
   it.each([

@@ -4,7 +4,9 @@ import { runPath } from '../support/api.ts';
 import type { TestTenant } from '../support/app.ts';
 import { hold, intercept } from '../support/faults.ts';
 import { everythingStored } from '../support/stored-text.ts';
-import { app, isAdd, keyIds, ROTATE, rotate, versions } from './credentials-rotation-support.ts';
+import { isAdd, keyIds, ROTATE, useRotation } from './credentials-rotation-support.ts';
+
+const { app, rotate, versions } = useRotation();
 
 const triesNewPassword = (tenant: TestTenant) => (request: SandboxRequest) =>
   request.kind === 'token' && request.secret !== tenant.clientSecret;

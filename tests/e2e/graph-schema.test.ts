@@ -1,36 +1,12 @@
 import { expect, it } from 'vitest';
-import { segmentsOf } from '../../infra/local/standins/graph/protocol/call.ts';
-import { addressOf } from '../../infra/local/standins/graph/schema/address.ts';
 import { useApp } from '../support/app.ts';
+import { faultOf } from '../support/graph-schema.ts';
 import { drift } from '../support/intune-samples/drift.ts';
 import { seedEveryType, seedPrerequisites } from '../support/intune-samples/index.ts';
 import { restoreSteps } from '../support/intune-samples/restore.ts';
 
 const app = useApp();
 const { pair, backup, restore, diff } = restoreSteps(app);
-
-function faultOf({ path, query }: { path: string; query: Record<string, string> }) {
-  try {
-    addressOf(segmentsOf(path), query);
-    return [];
-  } catch (error: any) {
-    return [`${path} ${JSON.stringify(query)}: ${error.reply.body.error.message}`];
-  }
-}
-
-it.each([
-  ['/deviceManagement/noSuchPolicies', {}],
-  ['/deviceManagement/intents/1/noSuchAction', {}],
-  ['/deviceManagement/deviceConfigurations/1/rootCertificate', {}],
-  ['/deviceManagement/intents', { $select: 'id,name' }],
-  ['/deviceManagement/intents', { $expand: 'displayName' }],
-  [
-    '/deviceManagement/deviceCompliancePolicies',
-    { $expand: 'scheduledActionsForRule($expand=actions)' },
-  ],
-])('the schema refuses %s %j', (path, query) => {
-  expect(faultOf({ path, query })).toHaveLength(1);
-});
 
 // The product falls back after a 400, so a wrong URL could go unnoticed in every other test.
 it("every URL, $select and $expand of every operation is in Microsoft's schema", async () => {

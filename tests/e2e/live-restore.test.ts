@@ -155,59 +155,6 @@ describe('a feature update', () => {
   });
 });
 
-it.each([
-  [
-    `${DM}/windowsQualityUpdateProfiles`,
-    { expeditedUpdateSettings: { qualityUpdateRelease: '2024-01-09T00:00:00Z' } },
-    'too old',
-  ],
-  [
-    `${DM}/windowsFeatureUpdateProfiles`,
-    { endOfSupportDate: '2024-10-08T00:00:00Z' },
-    'ended on 2024-10-08',
-  ],
-  [
-    `${DM}/deviceHealthScripts`,
-    {
-      assignments: [
-        {
-          ...allDevices(),
-          runSchedule: typed('deviceHealthScriptRunOnceSchedule', { date: '2024-05-01' }),
-        },
-      ],
-    },
-    'once on 2024-05-01',
-  ],
-  [
-    APPS,
-    typed('winGetApp', {
-      assignments: [
-        {
-          ...allDevices(),
-          intent: 'required',
-          settings: typed('winGetAppAssignmentSettings', {
-            installTimeSettings: { deadlineDateTime: '2024-05-01T00:00:00Z' },
-          }),
-        },
-      ],
-    }),
-    'deadline of 2024-05-01',
-  ],
-  [
-    `${AM}/iosLobAppProvisioningConfigurations`,
-    { expirationDateTime: '2024-05-01T00:00:00Z' },
-    'expired on 2024-05-01',
-  ],
-  [INTENTS, { templateId: randomUUID() }, 'March 2025'],
-  [PROFILES, typed('iosWiFiConfiguration', { wiFiSecurityType: 'wpaPersonal' }), 'no Wi-Fi key'],
-])(
-  'the preview warns of what has expired or is missing in %s',
-  async (collection, object, warning) => {
-    const { target, id } = await copied(collection, object);
-    expect(said((await preview(target, id)).item('One'))).toContain(warning);
-  },
-);
-
 describe('a policy that Microsoft moved to the catalog', () => {
   const intent = { id: randomUUID(), templateId: randomUUID() };
   it.each([

@@ -24,34 +24,10 @@ beforeAll(async () => {
   conformance = new Conformance(text);
 });
 
-const operation = (name: string) => conformance.operations.find((one) => one.operationId === name);
-const requestOf = (name: string) => operation(name).requestBody.content['application/json'];
-
 it('is served without a token, and equals the checked-in copy (update it with vitest -u)', async () => {
   const filepath = join(PROJECT_ROOT, 'docs/openapi.json');
   const pretty = await format(text, { ...(await resolveConfig(filepath)), filepath });
   await expect(pretty).toMatchFileSnapshot(filepath);
-});
-
-it('has every route, with its role', () => {
-  expect(
-    Object.fromEntries(conformance.operations.map((one) => [one.operationId, one['x-access']])),
-  ).toEqual({
-    getOpenApi: 'public',
-    ...Object.fromEntries(routes.map(({ name, access }) => [name, access])),
-  });
-});
-
-it('has examples that fit their schemas', () => {
-  for (const [name, { examples }] of Object.entries<any>(JSON.parse(text).components.schemas)) {
-    conformance.checkValue({ $ref: `#/components/schemas/${name}` }, examples[0], name);
-  }
-  for (const route of routes) {
-    if (route.access === 'public' || !route.body) continue;
-    const { schema, example } = requestOf(route.name);
-    conformance.checkValue(schema, example, route.name);
-    expect(route.body.safeParse(example).error).toBeUndefined();
-  }
 });
 
 it('gives the check something to refuse', async () => {
@@ -64,9 +40,9 @@ it('gives the check something to refuse', async () => {
   expect(check({ status: 201 })).toThrow('is not in');
   expect(check({ status: 404 })).toThrow('has the type');
   const preview = { type: 'restore.preview', parameters: {} };
-  expect(() => conformance.checkValue(requestOf('startOperation').schema, preview, '')).toThrow(
-    'backup_id',
-  );
+  expect(() =>
+    conformance.checkValue(conformance.requestOf('startOperation').schema, preview, ''),
+  ).toThrow('backup_id');
 });
 
 it('describes the real replies and audit entries of every route', async () => {
@@ -90,7 +66,7 @@ it('describes the real replies and audit entries of every route', async () => {
     if (reply.status < 300 && reply.body.items?.length !== 0) unseen.delete(operationId);
     return reply.body;
   }
-  const example = (name: string) => requestOf(name).example;
+  const example = (name: string) => conformance.requestOf(name).example;
   const readAll = async (base: string, paths: string) => {
     for (const path of paths.split(' ')) await call('GET', base + path.replace(/^\.$/, ''));
   };

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll } from 'vitest';
@@ -11,6 +11,7 @@ import {
 import { createCertificate } from '../../infra/local/standins/index.ts';
 import type { TenantOptions } from '../../infra/local/standins/types/sandbox.ts';
 import { Api } from './api.ts';
+import { emptyStorage } from './empty-storage.ts';
 
 /** Waits are cut short so that retries take milliseconds. Their number stays as it is in Azure. */
 const QUICK_SETTINGS = {
@@ -27,12 +28,12 @@ export class TestApp {
   api!: Api;
 
   /** The host's settings. A change takes effect when it is restarted. */
-  readonly settings: Record<string, string> = { ...QUICK_SETTINGS };
+  settings: Record<string, string> = { ...QUICK_SETTINGS };
 
   async start(options: Partial<LocalRuntimeOptions> = {}) {
     const tlsDir = process.env.TENANTOPS_TEST_TLS_DIR;
     this.runtime = await startLocalRuntime({
-      dataDir: await mkdtemp(join(tmpdir(), 'tenantops-test-')),
+      dataDir: options.dataDir ?? (await mkdtemp(join(tmpdir(), 'tenantops-test-'))),
       tls: tlsDir ? await createCertificate(tlsDir) : undefined,
       timers: false,
       inMemory: true,
@@ -41,6 +42,21 @@ export class TestApp {
     });
     this.api = new Api(this.runtime.apiUrl, this.runtime.token);
     return this;
+  }
+
+  /** Takes over another app's Azurite and stand-ins, emptied, and starts a new host on them. */
+  async takeOver(earlier: TestApp, settings: Record<string, string> = {}) {
+    const { runtime } = earlier;
+    await emptyStorage(runtime.storageConnectionString);
+    runtime.standIns.reset();
+    await writeFile(runtime.logFile, '');
+    // The runtime reads this very object at each start of its host.
+    for (const name of Object.keys(earlier.settings)) delete earlier.settings[name];
+    this.settings = Object.assign(earlier.settings, QUICK_SETTINGS, settings);
+    await runtime.restartHost();
+    await runtime.duplicateActivities('off');
+    this.runtime = runtime;
+    this.api = new Api(runtime.apiUrl, runtime.token);
   }
 
   async stop() {
@@ -89,10 +105,29 @@ export class TestApp {
 
 export type TestTenant = Awaited<ReturnType<TestApp['tenant']>>;
 
-/** One app for all the tests of a file. */
-export function useApp(options: Partial<LocalRuntimeOptions> = {}) {
+/** Left by an earlier file of this worker. Azurite ends by itself when the worker does. */
+let idle: TestApp | undefined;
+
+/**
+ * One app for all the tests of a file, with empty storage and a new host. Azurite and the
+ * stand-ins are slow to start, so they serve one file after another.
+ */
+export function useApp({ settings }: Pick<LocalRuntimeOptions, 'settings'> = {}) {
   const app = new TestApp();
-  beforeAll(() => app.start(options));
-  afterAll(() => app.stop());
+  beforeAll(async () => {
+    const earlier = idle;
+    idle = undefined;
+    if (earlier) return app.takeOver(earlier, settings);
+    // The test run's folder is deleted when it ends.
+    await app.start({
+      settings,
+      dataDir: await mkdtemp(join(process.env.TENANTOPS_DIST_DIR!, 'data-')),
+    });
+  });
+  afterAll(async () => {
+    if (!app.runtime) return;
+    await app.runtime.killHost();
+    idle = app;
+  });
   return app;
 }

@@ -32,6 +32,11 @@ export class Conformance {
     );
   }
 
+  requestOf(name: string) {
+    const { requestBody } = this.operations.find(({ operationId }) => operationId === name);
+    return requestBody.content['application/json'];
+  }
+
   /** Throws unless the value fits. */
   checkValue(schema: any, value: unknown, what: string) {
     const validate = schema.$ref

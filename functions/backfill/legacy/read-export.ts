@@ -8,7 +8,7 @@ import { type ConnectionSources, readConnections } from './connections.ts';
 import { CredentialReader } from './credentials.ts';
 import { parseAppKeys } from './laravel.ts';
 import { readTable, type Row, type TableShape } from './read-table.ts';
-import type { LegacyExport, LegacyTenant, PassedOver } from './records.ts';
+import type { LegacyExport, LegacyTenant, SkippedRow } from './records.ts';
 import { connectionsTable, credentialsTable, tenantsTable } from './tables.ts';
 
 export const TABLE_NAMES = ['tenants', 'provider_connections', 'provider_credentials'] as const;
@@ -55,11 +55,11 @@ export function readExport(
     rowsById: indexBy(connections, 'id'),
   };
   const directories = new Set<string>();
-  const readTenant = (row: TenantRow): LegacyTenant | PassedOver => {
+  const readTenant = (row: TenantRow): LegacyTenant | SkippedRow => {
     if (row.fault) throw new FileError(row.fault);
     const { cells } = row;
     const legacyId = keyCell(cells.id, 'id');
-    if (isDeleted(cells.deleted_at)) return passedOver(row, 'skipped', 'It is deleted.');
+    if (isDeleted(cells.deleted_at)) return skippedRow(row, 'skipped', 'It is deleted.');
     if (tenantsById.get(legacyId)?.length !== 1) throw new FileError('another row has its id');
     const directory = guidCell(cells.tenant_id, 'tenant_id');
     const workspace = workspaceOf(cells.workspace_id);
@@ -84,7 +84,7 @@ export function readExport(
   const entries = tenants.map((row) => {
     const entry = attempt(() => readTenant(row));
     if (!(entry instanceof FileError)) return entry;
-    return passedOver(row, 'invalid', `tenants ${row.place} was not imported: ${entry.message}.`);
+    return skippedRow(row, 'invalid', `tenants ${row.place} was not imported: ${entry.message}.`);
   });
   const keyNote = reader.keyNote();
   return {
@@ -145,7 +145,7 @@ function workspaceOf(cell: string | undefined): string {
 }
 
 /** The cells of a misaligned row are not shown, but for an id that is plainly a number. */
-function passedOver(row: TenantRow, result: PassedOver['result'], message: string): PassedOver {
+function skippedRow(row: TenantRow, result: SkippedRow['result'], message: string): SkippedRow {
   const id = keyOf(row.cells.id) ?? null;
   if (!row.fault) return { legacyId: id, name: nameCell(row.cells.name) ?? null, result, message };
   return { legacyId: /^\d+$/.test(id ?? '') ? id : null, name: null, result, message };
@@ -156,7 +156,7 @@ function orphans<C extends string>(
   rows: readonly Row<C>[],
   column: NoInfer<C>,
   parents: ReadonlyMap<string | undefined, unknown>,
-): PassedOver[] {
+): SkippedRow[] {
   return rows
     .filter((row) => !parents.has(keyOf(row.cells[column])))
     .map(({ place, fault }) => ({

@@ -30,7 +30,7 @@ export interface LegacyTenant {
 }
 
 /** A row that is only reported. */
-export interface PassedOver {
+export interface SkippedRow {
   readonly legacyId: string | null;
   readonly name: string | null;
   readonly result: 'skipped' | 'invalid';
@@ -38,7 +38,7 @@ export interface PassedOver {
 }
 
 export interface LegacyExport {
-  readonly entries: readonly (LegacyTenant | PassedOver)[];
+  readonly entries: readonly (LegacyTenant | SkippedRow)[];
   /** What concerns the export as a whole. */
   readonly notes: readonly string[];
 }

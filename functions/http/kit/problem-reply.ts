@@ -5,7 +5,7 @@ import { Problem } from '../../../shared/core/problem.ts';
 import { ReasonedError } from '../../../shared/core/reason-codes.ts';
 import { isTransientStorageError } from '../../../shared/core/storage/errors.ts';
 
-const PASSING_REASONS = ['secret_store_unavailable', 'provider_unavailable', 'rate_limited'];
+const TRANSIENT_REASONS = ['secret_store_unavailable', 'provider_unavailable', 'rate_limited'];
 
 function document(
   status: number,
@@ -37,7 +37,7 @@ export function problemReply(error: unknown): HttpResponseInit {
     return document(error.status, error.code, error.message, error.members);
   if (error instanceof ReasonedError) {
     return document(
-      PASSING_REASONS.includes(error.reason) ? 503 : 422,
+      TRANSIENT_REASONS.includes(error.reason) ? 503 : 422,
       error.reason,
       error.message,
     );

@@ -44,7 +44,9 @@ async function readValid(certFile: string, keyFile: string): Promise<Tls | undef
     const parsed = new X509Certificate(cert);
     const lasts = Date.parse(parsed.validTo) > Date.now() + 7 * DAY_MS;
     const isUnique = parsed.subject !== 'CN=localhost';
-    return lasts && isUnique && parsed.checkPrivateKey(createPrivateKey(key)) ? { cert, key } : undefined;
+    return lasts && isUnique && parsed.checkPrivateKey(createPrivateKey(key))
+      ? { cert, key }
+      : undefined;
   } catch {
     return undefined; // Missing or damaged: either way a new one is made.
   }

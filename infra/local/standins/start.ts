@@ -56,6 +56,12 @@ export async function startStandIns({ tls, dataDir }: StandInOptions): Promise<S
       ),
     sandbox: createSandbox(world, log),
     vault: secrets,
+    reset() {
+      secrets.reset();
+      log.reset();
+      log.interceptors.clear();
+      log.batchInterceptors.clear();
+    },
     async close() {
       await Promise.all([provider.close(), vault.close()]);
       journal.close();

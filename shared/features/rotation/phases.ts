@@ -48,9 +48,9 @@ function pause(
  * lagging replica still listed.
  */
 export function retryOrThrow(context: RotationContext, state: Rotation, error: unknown): Result {
-  const isPassing =
+  const isTransient =
     isCallFailure(error) && (error.details.unsure || error.reason === 'provider_rejected');
-  if (!isPassing || state.tries + 1 >= WRITE_TRIES) throw error;
+  if (!isTransient || state.tries + 1 >= WRITE_TRIES) throw error;
   const wait = pause(context, state.tries, 'Entra did not confirm a change to the passwords.');
   return { next: { ...state, tries: state.tries + 1 }, wait };
 }

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { faultOf } from '../../support/graph-schema.ts';
 import { DM, settings, typed, useStandIns } from './harness.ts';
 
 const context = useStandIns();
@@ -53,4 +54,18 @@ it('gives and takes newer members of an enumeration only when they are asked for
   ).toBe(400);
   expect((await graph.call('POST', CATALOG, policy, PREFER)).body.platforms).toBe('aosp');
   expect(await graph.list(CATALOG)).toMatchObject([{ platforms: 'unknownFutureValue' }]);
+});
+
+it.each([
+  ['/deviceManagement/noSuchPolicies', {}],
+  ['/deviceManagement/intents/1/noSuchAction', {}],
+  ['/deviceManagement/deviceConfigurations/1/rootCertificate', {}],
+  ['/deviceManagement/intents', { $select: 'id,name' }],
+  ['/deviceManagement/intents', { $expand: 'displayName' }],
+  [
+    '/deviceManagement/deviceCompliancePolicies',
+    { $expand: 'scheduledActionsForRule($expand=actions)' },
+  ],
+])('the schema refuses %s %j', (path, query) => {
+  expect(faultOf({ path, query })).toHaveLength(1);
 });

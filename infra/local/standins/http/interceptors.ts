@@ -10,6 +10,10 @@ export class Interceptors<Request extends { status: number }> {
     return () => void this.#entries.delete(entry);
   }
 
+  clear(): void {
+    this.#entries.clear();
+  }
+
   /** Answers a request, under the first fault that an interceptor returns, and notes its status. */
   async answer(request: Request, perform: () => Reply | Promise<Reply>): Promise<Reply> {
     let fault: Fault | void = undefined;

@@ -33,5 +33,7 @@ export interface StandIns {
   issueApiToken(options: ApiTokenOptions): Promise<string>;
   sandbox: Sandbox;
   vault: Vault;
+  /** Empties the vault, and forgets requests and interceptors. Directories and apps stay. */
+  reset(): void;
   close(): Promise<void>;
 }

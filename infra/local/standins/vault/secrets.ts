@@ -16,10 +16,12 @@ export function epochSeconds(): number {
   return Math.floor(Date.now() / 1000);
 }
 
+const AZURE_LIMITS: VaultLimits = { writes: 300, others: 4000, windowMs: 10_000 };
+
 /** The vault's contents and controls. Names are matched without regard to case. */
 export class Secrets implements Vault {
   readonly requests: VaultRequest[] = [];
-  readonly limits: VaultLimits = { writes: 300, others: 4000, windowMs: 10_000 };
+  readonly limits: VaultLimits = { ...AZURE_LIMITS };
   readonly interceptors = new Interceptors<VaultRequest>();
   writeCount = 0;
   outage = false;
@@ -55,6 +57,16 @@ export class Secrets implements Vault {
     this.save({ name, versions: [...(this.find(name)?.versions ?? []), added] });
     this.writeCount += 1;
     return added;
+  }
+
+  reset(): void {
+    for (const name of Array.from(this.#journal.table('secrets').keys()))
+      this.#journal.delete('secrets', name);
+    Object.assign(this.limits, AZURE_LIMITS);
+    this.interceptors.clear();
+    this.resetRequests();
+    this.writeCount = 0;
+    this.outage = false;
   }
 
   resetRequests(): void {

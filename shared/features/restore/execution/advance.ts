@@ -4,7 +4,7 @@ import { holdsGuid } from '../../../intune/registry/reference-kinds.ts';
 import {
   hasStatus,
   isCallFailure,
-  isPassing,
+  isTransient,
   type ProviderError,
 } from '../../../microsoft/provider-error.ts';
 import { withoutBlanks } from '../planning/notes.ts';
@@ -61,7 +61,7 @@ function leavesOutRefused({ progress, work }: Job, { message }: ProviderError): 
 
 /** How often a write that failed this way is worth sending again. */
 function setbacksAllowed({ progress, work, context }: Job, error: ProviderError): number {
-  if (isPassing(error)) return MAX_SETBACKS;
+  if (isTransient(error)) return MAX_SETBACKS;
   if (error.reason !== 'provider_rejected') return 0;
   // A new object can be readable well before Graph accepts references to it.
   const namesDependency =

@@ -35,7 +35,7 @@ function resolverOf(work: Work, execution: ExecutionState, terms: Terms): Resolv
  * Entries with the same type and name run one after another. An unconfirmed create is found again
  * by name, and must not be confused with another entry's object.
  */
-function lineOf({ collection, name }: PlanEntry): string {
+function nameKeyOf({ collection, name }: PlanEntry): string {
   return `${collection} ${name.trim().toLowerCase()}`;
 }
 
@@ -53,7 +53,7 @@ export async function applyPlan(
   const { settings } = services;
   const deadline = Date.now() + STEP_MS;
   const pauses: Pause[] = [];
-  const busyLines = new Set<string>();
+  const busyNames = new Set<string>();
   const record = async (): Promise<void> => {
     // This confirms the lease. A cancellation takes effect between objects.
     await cancelRequested();
@@ -92,13 +92,13 @@ export async function applyPlan(
     const { work, index } = entry;
     if (!work || !execution.isOpen(index)) continue;
     const isHeld =
-      busyLines.has(lineOf(entry)) || work.after.some((other) => execution.isOpen(other));
+      busyNames.has(nameKeyOf(entry)) || work.after.some((other) => execution.isOpen(other));
     if (!isHeld) {
       if (Date.now() > deadline || (await cancelRequested())) return [];
       const pause = await carryOn(entry, work);
       if (pause) pauses.push(pause);
     }
-    if (execution.isOpen(index)) busyLines.add(lineOf(entry));
+    if (execution.isOpen(index)) busyNames.add(nameKeyOf(entry));
   }
   return pauses;
 }

@@ -6,7 +6,7 @@ import type { Assessment } from '../planning/assess.ts';
 import { propertyOf } from '../planning/delta.ts';
 import { blocker, isBlocker, STALE } from '../planning/problems.ts';
 import { stateOf } from '../planning/target.ts';
-import { lateTwins } from './create.ts';
+import { lateDuplicates } from './create.ts';
 import type { Finish, Job } from './job.ts';
 import { readBack } from './read-back.ts';
 import { type Pause, watch } from './write-progress.ts';
@@ -49,7 +49,7 @@ async function verify(job: Job, assessment: Assessment): Promise<Finish | Pause>
   const { remaining, notes } = readBack(assessment.differences, job.entry);
   const problems = [...assessment.problems, ...notes];
   if (remaining.length === 0 || problems.some(isBlocker)) {
-    return { problems: [...problems, ...(await lateTwins(job))] };
+    return { problems: [...problems, ...(await lateDuplicates(job))] };
   }
   const differs = blocker(
     'verification_failed',

@@ -55,7 +55,7 @@ async function adopt({ progress, context }: Job, id: string): Promise<undefined>
 }
 
 /** Warns of duplicates if a create was sent twice and both took effect. They are not deleted. */
-export async function lateTwins(job: Job): Promise<RestoreProblem[]> {
+export async function lateDuplicates(job: Job): Promise<RestoreProblem[]> {
   if (!job.progress.createdTwice) return [];
   return job
     .newcomersIn(await job.context.target.listAgain(job.type))

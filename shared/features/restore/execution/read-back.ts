@@ -6,7 +6,7 @@ import type { PlanEntry } from '../planning/plan.ts';
 import { type RestoreProblem, warning } from '../planning/problems.ts';
 
 /** Why a difference that is left after writing is Graph's own doing, if it is. */
-function excuseFor(difference: Difference, entry: PlanEntry): string | undefined {
+function explanationOf(difference: Difference, entry: PlanEntry): string | undefined {
   const { path, from, to } = difference;
   if (from === null && to === SECRET_MASK) {
     return `Graph does not give the secret at ${path} back, so it could not be checked.`;
@@ -32,7 +32,7 @@ export function readBack(
   const remaining: Difference[] = [];
   const notes: RestoreProblem[] = [];
   for (const difference of differences) {
-    const excuse = excuseFor(difference, entry);
+    const excuse = explanationOf(difference, entry);
     if (excuse) notes.push(warning('left_as_is', excuse, propertyOf(difference)));
     else remaining.push(difference);
   }

@@ -14,7 +14,7 @@ import type { GraphReader } from '../../../microsoft/graph.ts';
 import {
   hasStatus,
   isCallFailure,
-  isPassing,
+  isTransient,
   type ProviderError,
 } from '../../../microsoft/provider-error.ts';
 
@@ -22,7 +22,7 @@ const DEFINITIONS = 'deviceManagement/groupPolicyDefinitions';
 
 /** A lookup that fails this way will fail again, as it does without a permission. */
 export function isLasting(error: unknown): error is ProviderError {
-  return isCallFailure(error) && !isPassing(error);
+  return isCallFailure(error) && !isTransient(error);
 }
 
 /** Gives `fallback` if the lookup fails permanently. For lookups that are not essential. */

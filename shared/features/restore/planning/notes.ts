@@ -49,7 +49,7 @@ export function withoutEmptyLists(
 }
 
 /** Warnings for what the backup lacks, which keeps the target's value or Intune's default. */
-export function silences(item: SealedItem, live: SealedItem | undefined): RestoreProblem[] {
+export function leftAsIsNotes(item: SealedItem, live: SealedItem | undefined): RestoreProblem[] {
   const noted = item.problems.filter(
     ({ code, part }) => code === 'import_incomplete' || part === 'links',
   );

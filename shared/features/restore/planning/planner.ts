@@ -12,7 +12,7 @@ import { ForeignIds } from './foreign-ids.ts';
 import { Lookup, orIfLasting } from './lookup.ts';
 import type { Mappings } from './mappings.ts';
 import { isIdTaken, type Match, matchItems, namesakesOf } from './match.ts';
-import { incompleteness, silences } from './notes.ts';
+import { incompleteness, leftAsIsNotes } from './notes.ts';
 import {
   isOwnDirectory,
   type PlanEntry,
@@ -120,7 +120,7 @@ export class Planner {
     const { action, differences } = assessment;
     const problems = [
       ...assessment.problems,
-      ...silences(item, this.terms.sourceDirectoryId === null ? undefined : live),
+      ...leftAsIsNotes(item, this.terms.sourceDirectoryId === null ? undefined : live),
     ];
     const written = assessment.writes.length > 0 ? assessment.wanted.content : {};
     const foreign = this.#foreignIds?.problemsIn(written, prepared, live, resolutions) ?? [];

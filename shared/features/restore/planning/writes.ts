@@ -52,7 +52,7 @@ export function createWrite(
  * Graph can replace a nested object whole. So what the wanted one leaves out, and the preview did
  * not show as a difference, is sent as the target has it.
  */
-function withUnspoken(wanted: Json, live: Json | undefined, at: string, change: Change): Json {
+function withOmittedKept(wanted: Json, live: Json | undefined, at: string, change: Change): Json {
   if (!isJsonObject(wanted) || !isJsonObject(live)) return wanted;
   if (change.differs(`${at}.@odata.type`)) return wanted;
   const kept = Object.entries(live).filter(
@@ -60,7 +60,7 @@ function withUnspoken(wanted: Json, live: Json | undefined, at: string, change: 
   );
   const own = Object.entries(wanted).map(([key, value]): [string, Json] => [
     key,
-    withUnspoken(value, live[key], `${at}.${key}`, change),
+    withOmittedKept(value, live[key], `${at}.${key}`, change),
   ]);
   return Object.fromEntries([...kept, ...own]);
 }
@@ -74,12 +74,12 @@ function updateWrite(
   const { update, children = [] } = type.write ?? {};
   const fixed = fixedProperties(type, change.wanted);
   const current = comparableContent(live);
-  const spoken = Object.entries(omit(change.wanted, fixed)).map(([key, value]): [string, Json] => [
+  const stated = Object.entries(omit(change.wanted, fixed)).map(([key, value]): [string, Json] => [
     key,
-    withUnspoken(value, current[key], key, change),
+    withOmittedKept(value, current[key], key, change),
   ]);
   const typed = {
-    ...Object.fromEntries(spoken),
+    ...Object.fromEntries(stated),
     ...pick(live.content, type.distinguishedBy?.includes('@odata.type') ? ['@odata.type'] : []),
   };
   // PUT would erase what a file leaves out, and must repeat what cannot change.
