@@ -18,4 +18,11 @@ async function shutDown(): Promise<void> {
 // An Azurite orphaned by a killed supervisor may still be saving to this folder.
 while (!(await tryLockFolder(process.cwd()))) await sleep(POLL_MS);
 process.stdin.once('close', () => void shutDown()).resume();
-createRequire(import.meta.url)('azurite/dist/src/azurite.js');
+const load = createRequire(import.meta.url);
+// In memory each write is an extent of its own. Collecting thousands of them, as Azurite does after
+// ten minutes, blocks it for minutes.
+if (process.argv.includes('--inMemoryPersistence')) {
+  const constants = load('azurite/dist/src/blob/utils/constants.js') as Record<string, number>;
+  constants.DEFAULT_GC_INTERVAL_MS = 2 ** 31 - 1;
+}
+load('azurite/dist/src/azurite.js');

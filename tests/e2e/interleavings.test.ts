@@ -62,8 +62,8 @@ describe('deleting a backup', () => {
     await expect(remove()).rejects.toThrow('The host died.');
     const blobs = () => services.storage.blobs('backups').list(`${run.workspace}/`);
     expect(await blobs()).not.toEqual([]);
-    const cutoffs = { backups: '2000', scratch: '2999' };
-    const pass: any = { services, cutoffs, budget: new Budget(100, Infinity) };
+    const tomorrow = Date.now() + 86_400_000;
+    const pass: any = { services, began: tomorrow, budget: new Budget(100, Infinity) };
     await expireBackups(pass, run.workspace);
     expect(await blobs()).toEqual([]);
     expect(await services.backups.withdrawals(run.workspace)).toEqual([]);

@@ -89,7 +89,11 @@ test('history and idempotency keys go after a week, and all else of a run after 
       { 'idempotency-key': 'k', prefer: 'wait=60' },
     );
   const run = await start();
-  await servicesOf(app).storage.blobs('plans').putJson(`${run.id}/plan`, {});
+  const collections = ['deviceManagement/roleScopeTags'];
+  const { backup_id } = (await app.api.run(tenant.T, 'backup.create', { collections })).result;
+  const preview = await app.api.run(tenant.T, 'restore.preview', { backup_id });
+  const plans = () => servicesOf(app).storage.blobs('plans').list(`${preview.id}/`);
+  expect(await plans()).not.toEqual([]);
   await after(6);
   expect(await histories()).toContain(run.id);
   expect((await start()).id).toBe(run.id);
@@ -114,6 +118,7 @@ test('history and idempotency keys go after a week, and all else of a run after 
       text.replace(app.runtime.log(), '').includes(run.id),
     ),
   ).toBe(false);
+  expect(await plans()).toEqual([]);
 });
 
 test('old backups go with their blobs, but not the last full one', async () => {

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import pLimit from 'p-limit';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { cronSlots } from '../../shared/features/schedules/due-slots.ts';
 import { ScheduleStore } from '../../shared/features/schedules/schedule-store.ts';
 import { startDueRuns } from '../../shared/runs/scheduler.ts';
 import { DAY, HOUR, MINUTE, useAppWithClock } from '../shared/features/schedules/host-clock.ts';

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, beforeAll } from 'vitest';
+import { afterAll, beforeAll, vi } from 'vitest';
 import {
   type LocalRuntime,
   type LocalRuntimeOptions,
@@ -125,6 +125,8 @@ export function useApp({ settings }: Pick<LocalRuntimeOptions, 'settings'> = {})
     });
   });
   afterAll(async () => {
+    // A test that failed must not leave its stopped clock to the next file.
+    vi.useRealTimers();
     if (!app.runtime) return;
     await app.runtime.killHost();
     idle = app;
