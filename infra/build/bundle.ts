@@ -4,6 +4,7 @@ import { mkdir, readFile, rename, utimes, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { build, type Plugin } from 'esbuild';
 import { builtConsole } from './console.ts';
+import { builtOperationCommands } from './operation-commands.ts';
 
 export interface Bundle {
   /** The project folder. `entry` and `output` are relative to it. */
@@ -41,7 +42,7 @@ export async function buildIfStale(bundle: Bundle): Promise<boolean> {
     target: 'node20.19',
     external: ['@azure/functions-core'],
     banner: { js: REQUIRE_BANNER },
-    plugins: [rawText, builtConsole],
+    plugins: [rawText, builtConsole, builtOperationCommands],
     // Parsing is most of a cold start. Names are kept, so that stacks stay readable.
     minifyWhitespace: true,
     minifySyntax: true,

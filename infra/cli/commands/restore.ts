@@ -1,7 +1,6 @@
 import { createInterface } from 'node:readline';
 import { type Command, Option } from 'commander';
 import type { TenantView } from '../../../shared/connections/replies.ts';
-import { restoreExecute, restorePreview } from '../../../shared/features/restore/index.ts';
 import type { RunView } from '../../../shared/runs/replies.ts';
 import { describeRun, exitCodes, follow, type Report, withItems } from '../follow-run.ts';
 import {
@@ -44,13 +43,13 @@ async function previewOf(session: Session, tenant: TenantView, flags: Flags): Pr
       item_ids: flags.item,
       assignments: flags.skipAssignments && 'skip',
     };
-    return startOperation(session, tenant, restorePreview.type, parameters, flags.connection);
+    return startOperation(session, tenant, 'restore.preview', parameters, flags.connection);
   }
   const id = asGuid(flags.plan ?? '');
   if (!id) throw new Error("Give a backup with --from, or a preview's plan_id with --plan.");
   // A plan has the id of the run that made it.
   const run = await session.api.json<RunView>('GET', `${await session.workspace()}/runs/${id}`);
-  if (run.type === restorePreview.type && run.tenant_id === tenant.id) return run;
+  if ('backup_id' in run.parameters && run.tenant_id === tenant.id) return run;
   throw new Error(`${id} is not a plan for ${tenant.name}.`);
 }
 
@@ -104,13 +103,7 @@ async function restore(session: Session, name: string, flags: Flags): Promise<vo
   if (flags.confirm === undefined) checkConfirmed(tenant, await askName(tenant));
   // What was previewed through one connection is written through the same.
   const connection = flags.connection ?? preview.context.provider_connection_id ?? undefined;
-  const started = await startOperation(
-    session,
-    tenant,
-    restoreExecute.type,
-    { plan_id },
-    connection,
-  );
+  const started = await startOperation(session, tenant, 'restore.execute', { plan_id }, connection);
   const report = await withItems(session, await follow(session, started));
   session.out.result({ preview, restore: report }, () => describeRun(report));
   process.exitCode = exitCodes[report.outcome];

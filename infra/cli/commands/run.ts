@@ -1,17 +1,13 @@
 import { Argument, type Command, InvalidArgumentError } from 'commander';
-import { operations } from '../../../shared/app.ts';
 import type { TenantView } from '../../../shared/connections/replies.ts';
 import { isJsonObject, type JsonObject, tryParseJson } from '../../../shared/core/json.ts';
 import type { RunView } from '../../../shared/runs/replies.ts';
 import { finish, type WaitOptions } from '../follow-run.ts';
+import { operationCommands } from '../operation-commands.ts';
 import { collectionOption, connectionOption, noWaitOption, withExamples } from '../options.ts';
 import { Session, tenantPath } from '../session.ts';
 
-const typesByCommand = new Map(
-  operations.flatMap((one) =>
-    one.needsProvider && one.command ? [[one.command, one.type] as const] : [],
-  ),
-);
+const typesByCommand = new Map(operationCommands);
 
 export const operationTypeOf = (name: string): string => typesByCommand.get(name) ?? name;
 
@@ -44,7 +40,7 @@ export function addRunCommand(program: Command): void {
     .command('run')
     .description('run an operation on a tenant, and wait for its outcome')
     .addArgument(
-      new Argument('<operation>', 'its short name or its type').choices([...typesByCommand].flat()),
+      new Argument('<operation>', 'its short name or its type').choices(operationCommands.flat()),
     )
     .argument('<tenant>', 'its name or id')
     .addOption(connectionOption())

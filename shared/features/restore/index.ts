@@ -4,13 +4,12 @@ import { restoreExecute } from './execute.ts';
 import { restorePreview } from './preview.ts';
 import type { RestoreServices } from './services.ts';
 
-export { restoreExecute } from './execute.ts';
 export type { Result } from './execution/execution-state.ts';
 export { PlanStore } from './plan-store.ts';
 export { namesakesOf } from './planning/match.ts';
 export type { PlanEntry } from './planning/plan.ts';
 export type { RestoreProblem } from './planning/problems.ts';
-export { type PreviewTerms, restorePreview } from './preview.ts';
+export type { PreviewTerms } from './preview.ts';
 export type { RestoreServices } from './services.ts';
 
 export const restoreFeature: Feature<RestoreServices> = {
