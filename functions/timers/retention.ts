@@ -4,4 +4,4 @@ import { registerTimer } from './timer.ts';
 // Off the quarter hours, when schedules tend to be due.
 registerTimer('retention', '0 37 * * * *', enforceRetention);
 // Runs the same retention. The name is kept because callers may trigger the function by it.
-registerTimer('webhookRetention', '0 40 3 * * *', enforceRetention);
+registerTimer('webhookRetention', '0 50 3 * * *', enforceRetention);

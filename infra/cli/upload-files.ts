@@ -16,7 +16,11 @@ function unreadable(path: string): (error: NodeJS.ErrnoException) => never {
 }
 
 /** `seen` keeps a link from leading in circles, and a file that is named twice from going twice. */
-async function* walk(path: string, name: string, seen: Set<string>): AsyncGenerator<LocalFile> {
+async function* filesUnder(
+  path: string,
+  name: string,
+  seen: Set<string>,
+): AsyncGenerator<LocalFile> {
   const found = await stat(path).catch(unreadable(path));
   const real = await realpath(path);
   if (seen.has(real)) return;
@@ -24,7 +28,7 @@ async function* walk(path: string, name: string, seen: Set<string>): AsyncGenera
   if (found.isFile()) yield { path, name, size: found.size };
   if (!found.isDirectory()) return;
   for (const child of (await readdir(path).catch(unreadable(path))).toSorted()) {
-    if (!child.startsWith('.')) yield* walk(join(path, child), `${name}/${child}`, seen);
+    if (!child.startsWith('.')) yield* filesUnder(join(path, child), `${name}/${child}`, seen);
   }
 }
 
@@ -33,7 +37,7 @@ export async function findFiles(paths: readonly string[]): Promise<LocalFile[]> 
   const [files, seen] = [[] as LocalFile[], new Set<string>()];
   let bytes = 0;
   for (const path of paths) {
-    for await (const file of walk(path, basename(resolve(path)), seen)) {
+    for await (const file of filesUnder(path, basename(resolve(path)), seen)) {
       bytes += file.size;
       if (files.push(file) > importLimits.files || bytes > importLimits.uploadBytes) {
         const limit = `${importLimits.files} files and ${importLimits.uploadBytes / MIB} MiB`;

@@ -23,7 +23,7 @@ interface Found {
   readonly row: Row;
   readonly objects: readonly JsonObject[];
   /** What may be left without its id being known. */
-  readonly doubts: readonly string[];
+  readonly unconfirmed: readonly string[];
 }
 
 /** With the default retry base, the waits add up to a minute. */
@@ -46,8 +46,8 @@ export class Remover {
   /** `attempts` are in restore order. One failure does not keep the rest from being removed. */
   async removeAll(attempts: readonly Attempt[]): Promise<void> {
     const found = await Promise.all(attempts.map((attempt) => this.#find(attempt)));
-    for (const { row, objects, doubts } of found.toReversed()) {
-      const left = [...doubts];
+    for (const { row, objects, unconfirmed } of found.toReversed()) {
+      const left = [...unconfirmed];
       for (const object of objects) left.push(...(await this.#removeWithTemplates(row, object)));
       if (left.length > 0) row.steps.remove = failed(left.join(' '), 'LEFT');
       else if (objects.length > 0) row.steps.remove = { result: 'removed' };
@@ -60,7 +60,7 @@ export class Remover {
     const objects = new Map<string, JsonObject>();
     if (item?.created && item.target_id)
       objects.set(item.target_id, { ...content, id: item.target_id });
-    const doubts: string[] = [];
+    const unconfirmed: string[] = [];
     try {
       await this.#patiently(async () => {
         for (const listed of await listAll(type, this.graph)) {
@@ -71,9 +71,9 @@ export class Remover {
       });
     } catch (error) {
       if (isUnsure(item))
-        doubts.push(`It may exist, and could not be looked for: ${messageOf(error)}`);
+        unconfirmed.push(`It may exist, and could not be looked for: ${messageOf(error)}`);
     }
-    return { row, objects: [...objects.values()], doubts };
+    return { row, objects: [...objects.values()], unconfirmed };
   }
 
   /** Says what is left. */

@@ -1,5 +1,6 @@
 import type { JsonObject } from '../core/json.ts';
 import type { CallOptions, Graph } from '../microsoft/graph.ts';
+import { explained } from '../microsoft/permissions.ts';
 import { isCallFailure, ProviderError } from '../microsoft/provider-error.ts';
 import { type Approval, approvalFor, approvalHeaders } from './approval.ts';
 import type { Write } from './registry/write-rules.ts';
@@ -41,7 +42,7 @@ export async function sendWrite(graph: Graph, write: OutgoingWrite): Promise<Wri
         approval ? { status: 'held', error, approval } : { status, error },
       (unreadable: unknown): WriteOutcome => {
         if (!(unreadable instanceof ProviderError)) throw unreadable;
-        return { status, error: unreadable };
+        return { status, error: explained(unreadable, ['DeviceManagementRBAC.Read.All']) };
       },
     );
   }

@@ -73,7 +73,7 @@ export interface ProviderOperation<
   readonly needsProvider: true;
   /** The least Graph application permissions with which it can do everything. */
   readonly permissions: readonly string[];
-  /** Its name in `tenantops run`. An operation without one has a command of its own. */
+  /** Its short name in `tenantops run`, which starts any operation that is not `oneOff`. */
   readonly command?: string;
   /** For one that writes nothing to a tenant, and needs no input that could go stale. */
   readonly schedulable?: true;

@@ -40,7 +40,9 @@ export function addRunCommand(program: Command): void {
     .command('run')
     .description('run an operation on a tenant, and wait for its outcome')
     .addArgument(
-      new Argument('<operation>', 'its short name or its type').choices(operationCommands.flat()),
+      new Argument('<operation>', 'its short name or its type').choices([
+        ...new Set(operationCommands.flat()),
+      ]),
     )
     .argument('<tenant>', 'its name or id')
     .addOption(connectionOption())

@@ -71,7 +71,7 @@ async function withBackup(
 ): Promise<Summary> {
   const id = textOf(run.result?.backup_id);
   const backup = id && (await backups.find({ workspace: run.workspace, id }));
-  return backup && backup.id > (summary.last_backup?.id ?? '')
+  return backup && backup.kind === 'backup' && backup.id > (summary.last_backup?.id ?? '')
     ? { ...summary, last_backup: lastBackupOf(backup) }
     : summary;
 }

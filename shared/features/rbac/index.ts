@@ -2,4 +2,6 @@
 import type { Feature } from '../../runs/feature.ts';
 import { rbacOnboard } from './onboard.ts';
 
+export type { OnboardingParameters } from './parameters.ts';
+
 export const rbacFeature: Feature = { operations: [rbacOnboard] };

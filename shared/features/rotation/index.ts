@@ -2,4 +2,6 @@
 import type { Feature } from '../../runs/feature.ts';
 import { credentialRotate } from './rotate.ts';
 
+export type { RotationParameters } from './rotation.ts';
+
 export const rotationFeature: Feature = { operations: [credentialRotate] };

@@ -62,8 +62,9 @@ export async function request(
     },
     body: isJson ? JSON.stringify(body) : body,
   }).catch(() => {
-    const doubt = method === 'GET' ? '' : ' It may still have acted, so look before you try again.';
-    throw new ApiError(`The server did not answer.${doubt}`, 0);
+    const warning =
+      method === 'GET' ? '' : ' It may still have acted, so look before you try again.';
+    throw new ApiError(`The server did not answer.${warning}`, 0);
   });
   if (reply.ok) return reply;
   const error = await errorOf(reply);

@@ -3,7 +3,7 @@ import { useRef, useState } from 'preact/hooks';
 import type { RunView } from '../../../../../shared/runs/replies.ts';
 import { send } from '../../lib/api.ts';
 import { useRefusal, useWorkspace } from '../../lib/context.ts';
-import { showRun } from '../../lib/operations.ts';
+import { operationRole, showRun } from '../../lib/operations.ts';
 import { useAction } from '../../lib/use-load.ts';
 import { Button } from '../../ui/button.tsx';
 import { Notice } from '../../ui/notice.tsx';
@@ -74,10 +74,10 @@ export function ImportZone(): VNode {
           <small>Files, folders or a zip. They become a backup, and no tenant is changed.</small>
         </div>
         <div class="row">
-          <Button needs="operator" onClick={() => choose(false)}>
+          <Button needs={operationRole('backup.import')} onClick={() => choose(false)}>
             Choose files
           </Button>
-          <Button needs="operator" onClick={() => choose(true)}>
+          <Button needs={operationRole('backup.import')} onClick={() => choose(true)}>
             Choose a folder
           </Button>
         </div>

@@ -1,10 +1,11 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { ConsentView } from '../../../../../shared/connections/replies.ts';
+import type { RotationParameters } from '../../../../../shared/features/rotation/index.ts';
 import type { RunView } from '../../../../../shared/runs/replies.ts';
 import { get } from '../../lib/api.ts';
 import { useTenant, useWorkspace } from '../../lib/context.ts';
-import { isActive, startAndShow, startOperation } from '../../lib/operations.ts';
+import { isActive, operationRole, startAndShow, startOperation } from '../../lib/operations.ts';
 import { stepTarget } from '../../lib/steps.ts';
 import { useGet, useLoad } from '../../lib/use-load.ts';
 import { Button } from '../../ui/button.tsx';
@@ -54,7 +55,9 @@ export function RotationCard({ connection }: ConnectionProps): VNode {
     startAndShow(path, {
       type: 'credential.rotate',
       connection_id: connection.id,
-      parameters: { valid_days: Number(entered.text('valid_days')) },
+      parameters: {
+        valid_days: Number(entered.text('valid_days')),
+      } satisfies Partial<RotationParameters>,
     });
   const unavailable =
     connection.credential?.type !== 'client_secret' && 'Only a client secret can be rotated.';
@@ -69,7 +72,7 @@ export function RotationCard({ connection }: ConnectionProps): VNode {
             unavailable,
             children: 'Rotate the password',
           }}
-          needs="owner"
+          needs={operationRole('credential.rotate')}
           submit="Rotate"
           onSubmit={rotate}
         >
@@ -112,7 +115,11 @@ export function HealthSection({ connection, onChanged }: ConnectionProps): VNode
     <>
       <div class="row spread">
         <h2>Health and permissions</h2>
-        <Button needs="operator" step="connection.check_health" onClick={check}>
+        <Button
+          needs={operationRole('provider.health_check')}
+          step="connection.check_health"
+          onClick={check}
+        >
           Run a health check
         </Button>
       </div>

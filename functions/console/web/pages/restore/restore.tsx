@@ -6,7 +6,7 @@ import type { RunView } from '../../../../../shared/runs/replies.ts';
 import { get, type List } from '../../lib/api.ts';
 import { useTenant, useWorkspace } from '../../lib/context.ts';
 import { counted, textOf } from '../../lib/format.ts';
-import { isActive, startAndShow } from '../../lib/operations.ts';
+import { isActive, operationRole, startAndShow } from '../../lib/operations.ts';
 import { href, useQuery } from '../../lib/router.ts';
 import { useStep } from '../../lib/steps.ts';
 import { useGet, useLoad } from '../../lib/use-load.ts';
@@ -52,7 +52,7 @@ function Confirmation({ run, onTyping }: { run: RunView; onTyping: () => void })
       <Form
         submit="Restore"
         kind="danger"
-        needs="owner"
+        needs={operationRole('restore.execute')}
         unavailable={!isNamed && "Type the tenant's name first."}
         onSubmit={() => startAndShow(path, { type: 'restore.execute', parameters: { plan_id } })}
       >

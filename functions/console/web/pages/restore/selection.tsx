@@ -4,7 +4,7 @@ import type { BackupItemView, BackupView } from '../../../../../shared/features/
 import type { PreviewTerms } from '../../../../../shared/features/restore/index.ts';
 import { getAll } from '../../lib/api.ts';
 import { useTenant, useWorkspace } from '../../lib/context.ts';
-import { startOperation } from '../../lib/operations.ts';
+import { operationRole, startOperation } from '../../lib/operations.ts';
 import { readMappings, selectedBy, selectionOf, writeMappings } from '../../lib/restore-terms.ts';
 import { href, navigate } from '../../lib/router.ts';
 import { useLoad } from '../../lib/use-load.ts';
@@ -49,7 +49,7 @@ function SelectionForm({ backups, terms }: { backups: BackupView[]; terms: Previ
   return (
     <Form
       submit="Preview the restore"
-      needs="operator"
+      needs={operationRole('restore.preview')}
       step={loaded.value && 'restore.preview'}
       unavailable={!backup_id && missing}
       onSubmit={preview}

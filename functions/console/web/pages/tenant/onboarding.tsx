@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
+import type { OnboardingParameters } from '../../../../../shared/features/rbac/index.ts';
 import { useTenant } from '../../lib/context.ts';
-import { startAndShow } from '../../lib/operations.ts';
+import { operationRole, startAndShow } from '../../lib/operations.ts';
 import { FormDialog } from '../../ui/dialog.tsx';
 import { Check, Field, Select } from '../../ui/fields.tsx';
 import type { Entered } from '../../ui/form.tsx';
@@ -13,9 +14,9 @@ const ACCESS = [
 export function Onboarding(): VNode {
   const { path } = useTenant();
   const start = (entered: Entered): Promise<void> => {
-    const parameters = {
+    const parameters: Partial<OnboardingParameters> = {
       group_name: entered.text('group_name'),
-      access: entered.text('access'),
+      access: ACCESS.find(([access]) => access === entered.text('access'))?.[0],
       dry_run: entered.data.has('dry_run'),
     };
     return startAndShow(path, { type: 'rbac.onboard', parameters });
@@ -24,7 +25,7 @@ export function Onboarding(): VNode {
     <FormDialog
       title="Set up Intune RBAC"
       button={{ children: 'Set up RBAC…' }}
-      needs="owner"
+      needs={operationRole('rbac.onboard')}
       submit="Start"
       onSubmit={start}
     >

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { LinkKey } from '../../../../../shared/core/links.ts';
 import type { RunView } from '../../../../../shared/runs/replies.ts';
 import { useTenant, useWorkspace } from '../../lib/context.ts';
-import { isActive, startAndShow } from '../../lib/operations.ts';
+import { isActive, operationRole, startAndShow } from '../../lib/operations.ts';
 import { href } from '../../lib/router.ts';
 import { stepTarget, useStep } from '../../lib/steps.ts';
 import { usePaged } from '../../lib/use-load.ts';
@@ -16,7 +16,9 @@ import { Onboarding } from './onboarding.tsx';
 export function StartButton(props: { type: string; step?: LinkKey; children: string }): VNode {
   const { path } = useTenant();
   const { type, ...button } = props;
-  return <Button {...button} needs="operator" onClick={() => startAndShow(path, { type })} />;
+  return (
+    <Button {...button} needs={operationRole(type)} onClick={() => startAndShow(path, { type })} />
+  );
 }
 
 /** These steps are taken at Microsoft, so the console says how and offers what comes after. */

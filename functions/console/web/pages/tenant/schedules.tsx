@@ -63,7 +63,8 @@ export function Schedules(): VNode {
             <Select
               label="Operation"
               name="type"
-              options={operationOptions(({ schedulable }) => schedulable).toReversed()}
+              options={operationOptions(({ schedulable }) => schedulable)}
+              value="backup.create"
             />
             <TimingFields />
           </FormDialog>
