@@ -24,7 +24,7 @@ export interface Query {
   readonly where?: Readonly<Record<string, string | boolean | undefined>>;
 }
 
-const MAX_TRANSACTION_ROWS = 100;
+export const MAX_TRANSACTION_ROWS = 100;
 const MAX_TRANSACTION_BYTES = 3_000_000;
 const MAX_PAGE_ROWS = 1000;
 const MAX_FILTER_COMPARISONS = 15;

@@ -1,10 +1,9 @@
 import { chunksOf } from '../../core/async.ts';
+import { MAX_TRANSACTION_ROWS } from '../../core/storage/table.ts';
 import { cutoffOf, type Pass } from '../../runs/retention/pass.ts';
 import type { PolicyVersion } from './policy.ts';
 import { VERSION_PREFIX } from './policy-store.ts';
 import type { PolicyServices } from './services.ts';
-
-const ROWS_PER_TRANSACTION = 100;
 
 /**
  * A version's age counts from when the next one replaced it, so a recent change can always be
@@ -30,7 +29,7 @@ export async function expireVersions(pass: Pass<PolicyServices>, tenantId: strin
 
   // Oldest first, so that a firing that stops here leaves no hole in a history.
   let removed = 0;
-  await budget.spendOn(chunksOf(expired.toReversed(), ROWS_PER_TRANSACTION), async (keys) => {
+  await budget.spendOn(chunksOf(expired.toReversed(), MAX_TRANSACTION_ROWS), async (keys) => {
     await table.remove(tenantId, keys);
     removed += keys.length;
   });

@@ -1,9 +1,8 @@
 import { chunksOf } from '../../core/async.ts';
+import { MAX_TRANSACTION_ROWS } from '../../core/storage/table.ts';
 import { runsCutoff } from '../../runs/retention/expire-runs.ts';
 import type { Pass } from '../../runs/retention/pass.ts';
 import type { WebhookServices } from './services.ts';
-
-const ROWS_PER_TRANSACTION = 100;
 
 /** Deliveries are kept for as long as the runs that they speak of. */
 export async function expireDeliveries(
@@ -12,7 +11,7 @@ export async function expireDeliveries(
 ): Promise<void> {
   const outbox = pass.services.outboxOf(workspace);
   const expired = await outbox.expired(runsCutoff(pass));
-  await pass.budget.spendOn(chunksOf(expired, ROWS_PER_TRANSACTION), (keys) =>
+  await pass.budget.spendOn(chunksOf(expired, MAX_TRANSACTION_ROWS), (keys) =>
     outbox.removeExpired(keys),
   );
 }

@@ -1,6 +1,7 @@
 /** Runs, and all that is kept under a run's id. */
 import { v7 } from 'uuid';
 import { chunksOf } from '../../core/async.ts';
+import { MAX_TRANSACTION_ROWS } from '../../core/storage/table.ts';
 import { findOperation, operationOf } from '../engine.ts';
 import type { Run } from '../run.ts';
 import type { Claim } from '../run-store.ts';
@@ -13,8 +14,6 @@ interface HistoryMark {
   readonly floor: string;
   readonly sweep?: { readonly top: string; readonly at: string };
 }
-
-const KEYS_PER_TRANSACTION = 100;
 
 export function runsCutoff(pass: Pass<RunServices>): string {
   return cutoffOf(pass, pass.services.settings.TENANTOPS_KEEP_RUNS_DAYS);
@@ -37,7 +36,7 @@ async function expireIdempotencyKeys(pass: Pass, workspace: string): Promise<voi
   for await (const { key, value } of table.scan<Claim>(workspace, { prefix: IDEMPOTENCY_PREFIX })) {
     if (value.created_at < historyCutoff(pass)) expired.push(key);
   }
-  await pass.budget.spendOn(chunksOf(expired, KEYS_PER_TRANSACTION), (keys) =>
+  await pass.budget.spendOn(chunksOf(expired, MAX_TRANSACTION_ROWS), (keys) =>
     table.remove(workspace, keys),
   );
 }
